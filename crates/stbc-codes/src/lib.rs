@@ -1,0 +1,54 @@
+//! Space-time block codes as linear-dispersion designs.
+//!
+//! A [`Design`] is `X = Σ xᵢ·Aᵢ` with an ordered [`Grouping`] of its real
+//! symbols. Build one from weight matrices, from a family such as [`layered`],
+//! or by name from the [`catalogue`].
+//!
+//! ```
+//! use stbc_codes::{Design, Qam};
+//!
+//! let code: Design = "layered:tx=2,lambda=2,layers=2".parse()?;
+//! assert_eq!(code.rate().to_string(), "4/3");
+//! assert_eq!(code.grouping().to_string(), "1,2;3,4;5,6;7,8");
+//! assert_eq!(code.worst_case_candidates(Qam::new(16)?), 16.0);
+//! # Ok::<(), stbc_codes::Error>(())
+//! ```
+
+pub mod catalogue;
+mod classic;
+mod design;
+mod families;
+mod grouping;
+mod parameters;
+mod qam;
+mod rotation;
+
+pub use design::Design;
+pub use families::{alamouti_layered, layered, toeplitz};
+pub use grouping::Grouping;
+pub use qam::Qam;
+pub use rotation::Rotation;
+
+/// Why a code cannot be built. Each message says what would work.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The weight matrices do not make a design.
+    #[error("{0}")]
+    Weights(String),
+    /// The groups are not a partition of the symbols.
+    #[error("{0}")]
+    Grouping(String),
+    /// The constellation is not a supported square QAM.
+    #[error("{0}-QAM is not supported; use square QAM: 4, 16, 64, 256 or 1024")]
+    Qam(u32),
+    /// The rotation is missing or is not an orthogonal matrix.
+    #[error("{0}")]
+    Rotation(String),
+    /// A family's parameters are impossible.
+    #[error("{0}")]
+    Parameter(String),
+    /// The catalogue has no code of this name.
+    #[error("no code is named {0:?}; the names are {names}", names = catalogue::names())]
+    UnknownName(String),
+}

@@ -1,0 +1,91 @@
+//! The comparison codes against the properties that they are known for.
+
+use ndarray::{Array2, Axis};
+use num_complex::Complex64;
+use stbc_codes::{Design, catalogue};
+use stbc_linalg::{adjoint, norm, svd};
+
+fn code(name: &str) -> Design {
+    name.parse().unwrap()
+}
+
+fn anticommutator(design: &Design, i: usize, j: usize) -> Array2<Complex64> {
+    let weights = design.weights();
+    let product = adjoint(weights.index_axis(Axis(0), i)).dot(&weights.index_axis(Axis(0), j));
+    adjoint(product.view()) + product
+}
+
+/// The least `det(XᴴX)` over non-zero symbol vectors in {−1, 0, 1}.
+fn least_determinant(name: &str) -> f64 {
+    let design = code(name);
+    let k = design.symbols() as u32;
+    let determinant = |word: i32| {
+        let x: Vec<f64> = (0..k).map(|i| f64::from(word / 3i32.pow(i) % 3 - 1)).collect();
+        svd(design.combine(&x).view()).values.iter().product::<f64>().powi(2)
+    };
+    (0..3i32.pow(k) / 2).map(determinant).fold(f64::INFINITY, f64::min)
+}
+
+#[test]
+fn orthogonal_designs_are_orthogonal() {
+    for (name, tx, rate) in [
+        ("alamouti", 2, "1"),
+        ("ostbc:tx=3,rate=1/2", 3, "1/2"),
+        ("ostbc:tx=4,rate=1/2", 4, "1/2"),
+        ("ostbc:tx=3,rate=3/4", 3, "3/4"),
+        ("ostbc:tx=4,rate=3/4", 4, "3/4"),
+    ] {
+        let design = code(name);
+        assert_eq!((design.tx_antennas(), design.rate().to_string().as_str()), (tx, rate));
+        assert_eq!(design.grouping().largest(), 1);
+        let gain = anticommutator(&design, 0, 0)[[0, 0]];
+        for i in 0..design.symbols() {
+            assert_eq!(anticommutator(&design, i, i), Array2::from_diag_elem(tx, gain));
+        }
+    }
+}
+
+#[test]
+fn groups_decouple_under_ml() {
+    let orthogonal = ["alamouti", "ostbc:rate=1/2", "ostbc:rate=3/4"];
+    for name in
+        orthogonal.into_iter().chain(["jafarkhani", "jafarkhani-rotated", "ciod", "ciod:tx=2"])
+    {
+        let design = code(name);
+        for group in design.grouping().groups() {
+            for j in (0..design.symbols()).filter(|j| !group.contains(j)) {
+                assert!(
+                    group.iter().all(|&i| norm(&anticommutator(&design, i, j)) < 1e-14),
+                    "{name}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn least_determinants_are_the_published_ones() {
+    for (name, expected) in [
+        ("golden", 1.0 / 5.0),
+        ("silver", 4.0 / 7.0),
+        ("jafarkhani", 0.0),
+        ("jafarkhani-rotated", 1.0),
+        ("ciod:tx=2", 1.0 / 5.0),
+        ("ciod:tx=4", 1.0 / 25.0),
+    ] {
+        assert!((least_determinant(name) - expected).abs() < 1e-12, "{name}");
+    }
+}
+
+#[test]
+fn vblast_sends_one_symbol_on_each_antenna() {
+    let codeword = code("vblast:tx=2").combine(&[1.0, 3.0, -1.0, -3.0]);
+    assert_eq!(codeword, ndarray::array![[Complex64::new(1.0, 3.0), Complex64::new(-1.0, -3.0)]]);
+}
+
+#[test]
+fn every_listed_example_builds_in_any_case() {
+    for entry in catalogue::ENTRIES {
+        assert_eq!(code(&entry.example.to_uppercase().replace(',', " , ")).name(), entry.example);
+    }
+}
