@@ -1,0 +1,61 @@
+//! The JSON design file: `{"name": …, "groups": …, "weights": …}`.
+
+use crate::{Error, Orientation};
+use ndarray::Array3;
+use num_complex::Complex64;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use stbc_codes::{Design, Grouping};
+
+/// An unknown field is refused, since a misspelt `groups` would silently mean one group.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with \"weights\"")]
+struct DesignFile {
+    name: Option<String>,
+    groups: Option<Vec<Vec<usize>>>,
+    weights: Vec<Vec<Vec<[f64; 2]>>>,
+}
+
+fn to_array(weights: &[Vec<Vec<[f64; 2]>>]) -> Result<Array3<Complex64>, Error> {
+    let rows = weights.first().map_or(0, Vec::len);
+    let columns = weights.first().and_then(|weight| weight.first()).map_or(0, Vec::len);
+    let ragged = |weight: &Vec<Vec<[f64; 2]>>| {
+        weight.len() != rows || weight.iter().any(|row| row.len() != columns)
+    };
+    if let Some(k) = weights.iter().position(ragged) {
+        let cause = format!("weight {} is not {rows} × {columns}", k + 1);
+        return Err(Error::Format(format!("{cause}; all weights must have one shape")));
+    }
+    Ok(Array3::from_shape_fn((weights.len(), rows, columns), |(k, t, n)| {
+        Complex64::new(weights[k][t][n][0], weights[k][t][n][1])
+    }))
+}
+
+/// Parses a design file, where `weights[k][t][n]` is `[re, im]`.
+///
+/// # Errors
+/// If the text is not such a file, or the design is not valid.
+pub fn design_from_json(text: &str, orientation: Orientation) -> Result<Design, Error> {
+    let file: DesignFile = serde_json::from_str(text).map_err(|error| {
+        Error::Format(format!(
+            "{error}; a design is JSON with weights[k][t][n] = [re, im] in finite numbers"
+        ))
+    })?;
+    let mut weights = to_array(&file.weights)?;
+    if orientation == Orientation::AntennasByTime {
+        weights.swap_axes(1, 2);
+    }
+    let design = Design::new(file.name.unwrap_or_default(), weights)?;
+    Ok(match file.groups {
+        Some(groups) => design.with_grouping(Grouping::from_one_based(groups)?)?,
+        None => design,
+    })
+}
+
+/// The design file that reads back as exactly this design.
+pub fn design_to_json(design: &Design) -> Value {
+    let row = |row: ndarray::ArrayView1<Complex64>| row.iter().map(|z| [z.re, z.im]).collect();
+    let weights: Vec<Vec<Vec<[f64; 2]>>> =
+        design.weights().outer_iter().map(|a| a.outer_iter().map(row).collect()).collect();
+    json!({"name": design.name(), "groups": design.grouping().one_based(), "weights": weights})
+}
