@@ -122,15 +122,24 @@ impl Tracer {
 
     /// `Σ constant·value`.
     pub fn linear(&mut self, terms: impl IntoIterator<Item = (f64, Value)>) -> Value {
+        let unsigned = |(constant, value): (f64, Value)| match value.is_negated() {
+            true => (-constant, -value),
+            false => (constant, value),
+        };
+        let mut kept: Vec<_> = terms.into_iter().map(unsigned).collect();
+        kept.sort_by_key(|term| term.1.0);
+        // Like terms are merged first, so that those which cancel up to rounding vanish.
+        kept.dedup_by(|next, first| {
+            let alike = next.1 == first.1;
+            first.0 += if alike { next.0 } else { 0.0 };
+            alike
+        });
         let mut print = Fingerprint::ZERO;
-        let mut kept = Vec::new();
-        for (constant, value) in terms {
+        kept.retain(|&(constant, value)| {
             let term = Fingerprint::constant(constant) * self.print(value);
-            if term != Fingerprint::ZERO {
-                print = print + term;
-                kept.push((constant, value));
-            }
-        }
+            print = print + term;
+            term != Fingerprint::ZERO
+        });
         self.intern(print, Node::Linear(kept))
     }
 

@@ -30,7 +30,7 @@ pub trait Word:
     /// A constant in every lane, given in both precisions to save a conversion.
     fn broadcast(self, single: f32, double: f64) -> Self;
     /// The first `LANES` of `values`.
-    fn load(self, values: &[f32]) -> Self;
+    fn load<T: Copy + Into<f64>>(self, values: &[T]) -> Self;
     /// A word whose lane `i` is `value(i)`.
     fn gather(self, value: impl FnMut(usize) -> f64) -> Self;
     /// The value in one lane.
@@ -69,6 +69,14 @@ pub trait Word:
         (self + shift) - shift
     }
 
+    /// Writes the lanes to the first `LANES` of `values`.
+    #[inline(always)]
+    fn store(self, values: &mut [f32]) {
+        for (i, value) in values[..Self::LANES].iter_mut().enumerate() {
+            *value = self.lane(i) as f32;
+        }
+    }
+
     /// The sum over lanes.
     #[inline(always)]
     fn total(self) -> f64 {
@@ -90,7 +98,7 @@ impl Word for f64 {
         double
     }
     #[inline(always)]
-    fn load(self, values: &[f32]) -> Self {
+    fn load<T: Copy + Into<f64>>(self, values: &[T]) -> Self {
         values[0].into()
     }
     #[inline(always)]
@@ -184,9 +192,9 @@ macro_rules! vector_word {
                 Self(self.1.$splat($pick(single, double)), self.1)
             }
             #[inline(always)]
-            fn load(mut self, values: &[f32]) -> Self {
+            fn load<T: Copy + Into<f64>>(mut self, values: &[T]) -> Self {
                 for (lane, &value) in self.lanes_mut().iter_mut().zip(&values[..Self::LANES]) {
-                    *lane = value.into();
+                    *lane = value.into() as $float;
                 }
                 self
             }

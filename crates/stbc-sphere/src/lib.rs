@@ -1,1 +1,89 @@
-//! x
+//! Exact closest-point search over a bounded PAM alphabet.
+//!
+//! [`closest_point`] minimises `‖y − A·x‖²` over `x ∈ {±1, ±3, …, ±(q − 1)}ⁿ`.
+//! `A` may be tall, wide or singular. [`lanes`] holds the kernel behind it, for
+//! callers that factorise their own systems and solve one in each SIMD lane.
+//!
+//! ```
+//! use ndarray::array;
+//! use stbc_sphere::{Search, closest_point};
+//!
+//! let a = array![[1.0, 0.4], [0.2, 1.0]];
+//! let y = a.dot(&array![3.0, -1.0]) + 0.1;
+//! let found = closest_point(a.view(), y.view(), 4, Search::Sphere)?;
+//! assert_eq!(found.point, [3, -1]);
+//! # Ok::<(), stbc_sphere::Error>(())
+//! ```
+
+mod dense;
+mod exhaustive;
+pub mod lanes;
+
+pub use dense::{Solution, closest_point, closest_point_until};
+
+use std::ops::AddAssign;
+
+/// The most steps that one search may take: some ten seconds' worth.
+pub const MAX_STEPS: u64 = 1 << 30;
+/// The largest alphabet.
+pub const MAX_LEVELS: u32 = 1 << 16;
+
+/// How to find the closest point. All are exact, and differ only in effort.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Search {
+    /// Schnorr–Euchner: nearest value first, inside a sphere that shrinks.
+    #[default]
+    Sphere,
+    /// Try every value of all symbols but the last, and slice that: `qⁿ⁻¹` candidates.
+    Slice,
+    /// Measure the distance to all `qⁿ` points.
+    Exhaustive,
+}
+
+/// The work that searches did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Effort {
+    /// Partial and whole vectors that were visited.
+    pub nodes: u64,
+    /// Whole vectors whose distance was measured.
+    pub candidates: u64,
+}
+
+impl AddAssign for Effort {
+    fn add_assign(&mut self, other: Self) {
+        self.nodes += other.nodes;
+        self.candidates += other.candidates;
+    }
+}
+
+/// Why a search gave no answer.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The problem is malformed.
+    #[error("{0}")]
+    Problem(String),
+    /// The search needs more than [`MAX_STEPS`].
+    #[error("one search over {symbols} symbols of {levels} levels takes more than 2^30 steps")]
+    TooHard {
+        /// The number of unknowns.
+        symbols: usize,
+        /// The size of the alphabet.
+        levels: u32,
+    },
+    /// The caller asked to stop.
+    #[error("the search was stopped")]
+    Stopped,
+}
+
+/// Refuses at once a search that must try every value of `enumerated` of its symbols.
+///
+/// # Errors
+/// If that alone is more than [`MAX_STEPS`].
+pub fn check_size(symbols: usize, enumerated: usize, levels: u32) -> Result<(), Error> {
+    if f64::from(levels).powf(enumerated as f64) > MAX_STEPS as f64 {
+        return Err(Error::TooHard { symbols, levels });
+    }
+    Ok(())
+}

@@ -1,0 +1,254 @@
+//! The tree search, with one problem in each lane.
+//!
+//! A problem in n symbols is to minimise `Σᵢ wᵢ·(cᵢ − Σⱼ uᵢⱼ·xⱼ − xᵢ)²`, where
+//! the inner sum is over some `j < i`. A weight of zero stands for a missing
+//! equation. The lanes walk the tree in step: each tries its own nearest value,
+//! then its own second nearest, and all turn back once none is inside its
+//! sphere. A lane's answer and effort do not depend on the other lanes.
+
+use crate::{Effort, Error, MAX_STEPS};
+use stbc_lanes::Word;
+
+/// Steps between two looks at the stop signal. It also keeps `f32` counters exact.
+const POLL: u64 = 1 << 16;
+/// The share of a distance, in units of the word's epsilon, that rounding may change.
+const ROUNDING: f64 = 16.0;
+
+/// Which couplings `uᵢⱼ` a problem has.
+#[derive(Clone, Debug, Default)]
+pub struct Pattern {
+    /// For each symbol, its range in `sources`.
+    rows: Vec<(usize, usize)>,
+    sources: Vec<usize>,
+}
+
+impl Pattern {
+    /// Appends a symbol that is coupled to these earlier ones.
+    ///
+    /// # Panics
+    /// If a source is not an earlier symbol.
+    pub fn push(&mut self, sources: impl IntoIterator<Item = usize>) {
+        let start = self.sources.len();
+        self.sources.extend(sources);
+        assert!(self.sources[start..].iter().all(|&j| j < self.rows.len()), "sources come first");
+        self.rows.push((start, self.sources.len()));
+    }
+
+    /// The number of symbols.
+    pub fn symbols(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The length of [`Problem::values`].
+    pub fn values(&self) -> usize {
+        2 * self.rows.len() + self.sources.len()
+    }
+}
+
+/// One problem for each lane.
+pub struct Problem<'a, W: Word> {
+    /// The couplings that are present.
+    pub pattern: &'a Pattern,
+    /// All weights, then all centres, then the couplings in the pattern's order.
+    pub values: &'a [W],
+    /// The lanes to solve. The others cost nothing and get an arbitrary point.
+    pub live: W::Mask,
+    /// Two distances this close cannot be told apart.
+    pub tolerance: W,
+}
+
+/// Where the walk stands on one symbol.
+#[derive(Clone, Copy)]
+struct Level<W> {
+    centre: W,
+    /// The distance of the earlier symbols.
+    above: W,
+    /// The values from `low` to `high` have been tried.
+    low: W,
+    high: W,
+    untried: u32,
+}
+
+/// Solves problems one after another without allocating, and counts the work.
+pub struct Searcher<W> {
+    levels: u32,
+    prune: bool,
+    stack: Vec<Level<W>>,
+    path: Vec<W>,
+    best: Vec<W>,
+    inner_nodes: W,
+    leaves: W,
+    spilled: Option<[Effort; 16]>,
+    steps: u64,
+}
+
+impl<W: Word> Searcher<W> {
+    /// A searcher for up to `symbols` symbols from an even number of `levels`.
+    /// Without `prune` it enumerates and slices. `word` is any word of the kind to use.
+    pub fn new(word: W, symbols: usize, levels: u32, prune: bool) -> Self {
+        let zero = word.splat(0.0);
+        let level = Level { centre: zero, above: zero, low: zero, high: zero, untried: 0 };
+        Self {
+            levels,
+            prune,
+            stack: vec![level; symbols],
+            path: vec![zero; symbols],
+            best: vec![word.splat(1.0); symbols],
+            inner_nodes: zero,
+            leaves: zero,
+            spilled: None,
+            steps: 0,
+        }
+    }
+
+    /// The closest point of the last search. Entries past its symbols mean nothing.
+    #[inline(always)]
+    pub fn point(&self) -> &[W] {
+        &self.best
+    }
+
+    /// The work that these lanes did since the last call. That of the others is forgotten.
+    #[inline(always)]
+    pub fn take_effort(&mut self, lanes: W::Mask) -> Effort {
+        let zero = self.leaves.splat(0.0);
+        let candidates = W::select(lanes, self.leaves, zero).total() as u64;
+        let nodes = W::select(lanes, self.inner_nodes, zero).total() as u64 + candidates;
+        let mut effort = Effort { nodes, candidates };
+        (self.leaves, self.inner_nodes) = (zero, zero);
+        if let Some(spilled) = self.spilled.take() {
+            let wanted = W::select(lanes, zero.splat(1.0), zero);
+            (0..W::LANES).filter(|&i| wanted.lane(i) > 0.0).for_each(|i| effort += spilled[i]);
+        }
+        effort
+    }
+
+    /// Moves the counters into integers, before they outgrow a float.
+    #[inline(always)]
+    fn spill(&mut self) {
+        for (lane, effort) in
+            self.spilled.get_or_insert_default()[..W::LANES].iter_mut().enumerate()
+        {
+            let candidates = self.leaves.lane(lane) as u64;
+            *effort +=
+                Effort { nodes: self.inner_nodes.lane(lane) as u64 + candidates, candidates };
+        }
+        self.leaves = self.leaves.splat(0.0);
+        self.inner_nodes = self.leaves;
+    }
+
+    /// Finds the closest point, and returns the lanes where no other is within
+    /// the tolerance. Call this inside [`Word::enter`].
+    ///
+    /// # Errors
+    /// If `stop` returns true, or the search takes too long.
+    ///
+    /// # Panics
+    /// If the problem has no symbols or too many, or too few values.
+    #[inline(always)]
+    pub fn search(
+        &mut self,
+        problem: Problem<W>,
+        stop: &dyn Fn() -> bool,
+    ) -> Result<W::Mask, Error> {
+        let Problem { pattern, values, live, tolerance } = problem;
+        let symbols = pattern.symbols();
+        let (weights, values) = values.split_at(symbols);
+        let (centres, couplings) = values.split_at(symbols);
+        let word = tolerance;
+        let (zero, one, two) = (word.splat(0.0), word.splat(1.0), word.splat(2.0));
+        let (top, infinity) = (word.splat(f64::from(self.levels - 1)), word.splat(f64::INFINITY));
+        let slack = word.splat(1.0 + ROUNDING * W::EPSILON);
+
+        let (mut best, mut second, mut radius) = (infinity, infinity, infinity);
+        let mut above = W::select(live, zero, infinity);
+        let mut depth = 0;
+        let deadline = self.steps + MAX_STEPS;
+        loop {
+            self.steps += 1;
+            if self.steps.is_multiple_of(POLL) {
+                self.spill();
+                if stop() {
+                    return Err(Error::Stopped);
+                } else if self.steps > deadline {
+                    return Err(Error::TooHard { symbols, levels: self.levels });
+                }
+            }
+
+            let (start, end) = pattern.rows[depth];
+            let mut centre = centres[depth];
+            for (&coupling, &j) in couplings[start..end].iter().zip(&pattern.sources[start..end]) {
+                centre = centre - coupling * self.path[j];
+            }
+            let mut x = nearest_odd((-top).larger(top.smaller(centre)));
+            let miss = centre - x;
+            let mut cost = above + weights[depth] * miss * miss;
+            let mut inside = cost.less(radius);
+
+            let mut descend = W::any(inside);
+            if depth + 1 < symbols {
+                let untried = self.levels - 1;
+                self.stack[depth] = Level { centre, above, low: x, high: x, untried };
+            } else {
+                self.leaves = self.leaves + W::select(above.less(radius), one, zero);
+                if descend {
+                    // The runner-up on this branch is the other neighbour of the centre.
+                    let gap = two + W::select(centre.abs().less(top), -miss.abs(), miss.abs());
+                    let neighbour = above + weights[depth] * gap * gap;
+                    let better = cost.less(best);
+                    second = second.smaller(W::select(better, best.smaller(neighbour), cost));
+                    best = best.smaller(cost);
+                    self.path[depth] = x;
+                    for (kept, &tried) in self.best[..symbols].iter_mut().zip(&self.path) {
+                        *kept = W::select(better, tried, *kept);
+                    }
+                    if self.prune {
+                        radius = second.smaller(best * slack + tolerance);
+                    }
+                }
+                descend = false;
+            }
+
+            // Values come in order of distance, so one outside the sphere ends its level.
+            while !descend {
+                if depth == 0 {
+                    return Ok((best * slack + tolerance).less(second));
+                }
+                depth -= 1;
+                let level = &mut self.stack[depth];
+                if level.untried > 0 {
+                    x = level.advance(top, two);
+                    let miss = level.centre - x;
+                    cost = level.above + weights[depth] * miss * miss;
+                    inside = cost.less(radius);
+                    descend = W::any(inside);
+                }
+            }
+            self.inner_nodes = self.inner_nodes + W::select(inside, one, zero);
+            self.path[depth] = x;
+            above = cost;
+            depth += 1;
+        }
+    }
+}
+
+impl<W: Word> Level<W> {
+    /// The nearest value that has not been tried.
+    #[inline(always)]
+    fn advance(&mut self, top: W, two: W) -> W {
+        let (below, over) = (self.low - two, self.high + two);
+        let leans_up = (self.low + self.high).less(self.centre + self.centre);
+        let up = self.high.less(top) & (leans_up | below.less(-top));
+        self.low = W::select(up, self.low, below);
+        self.high = W::select(up, over, self.high);
+        self.untried -= 1;
+        W::select(up, over, below)
+    }
+}
+
+/// The nearest odd integer. Zero gives +1.
+#[inline(always)]
+fn nearest_odd<W: Word>(value: W) -> W {
+    let half = value.splat(0.5);
+    let steps = (value * half - half).nearest_integer();
+    steps + steps + value.splat(1.0)
+}
