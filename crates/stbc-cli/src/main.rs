@@ -2,6 +2,7 @@
 
 mod code;
 mod commands;
+mod sweep;
 
 use clap::Parser;
 use std::{io, process::ExitCode};

@@ -1,1 +1,106 @@
-//! x
+//! PIC, PIC-SIC, MMSE and ML receivers for any design and grouping.
+//!
+//! A [`Receiver`] has two engines that make the same decisions. The plain one
+//! follows equations (1) and (2) of the paper in double precision. The tuned one
+//! decodes a frame in each SIMD lane, with a program derived from the weights.
+//!
+//! ```
+//! use ndarray::{Axis, array};
+//! use num_complex::Complex64 as C;
+//! use stbc_codes::{Design, Qam};
+//! use stbc_receiver::{Decoder, Options, Receiver};
+//!
+//! let (design, qam): (Design, _) = ("alamouti".parse()?, Qam::new(16)?);
+//! let receiver = Receiver::new(&design, qam, 1, Decoder::PicSic, Options::default())?;
+//! let h = array![[C::new(0.3, -0.8)], [C::new(1.1, 0.2)]];
+//! // At 20 dB, √SNR is 10. The scale √0.05 gives this design unit power.
+//! let y = design.combine(&[3.0, -1.0, 1.0, -3.0]).dot(&h) * 10.0 * 0.05f64.sqrt();
+//! let decoded = receiver.decode(20.0, h.view().insert_axis(Axis(0)), y.view().insert_axis(Axis(0)))?;
+//! assert_eq!(decoded.symbols, array![[3, -1, 1, -3]]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod decoder;
+mod plain;
+mod receiver;
+mod tuned;
+
+pub use decoder::Decoder;
+pub use receiver::{Decoded, Receiver, Work, Worker};
+pub use stbc_lanes::InstructionSet;
+pub use stbc_sphere::{Effort, Search};
+
+/// Which implementation decodes.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Engine {
+    /// A frame in each lane, in single precision. Doubtful frames are redone in double.
+    Tuned(InstructionSet),
+    /// One frame at a time, with an SVD for each group.
+    Plain,
+}
+
+impl Default for Engine {
+    fn default() -> Self {
+        Self::Tuned(InstructionSet::default())
+    }
+}
+
+/// Choices that change a receiver's speed and effort, but not its decisions.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The implementation.
+    pub engine: Engine,
+    /// The search within a group. [`Search::Exhaustive`] needs the plain engine.
+    pub search: Search,
+}
+
+impl Options {
+    /// The options with these two choices.
+    pub fn new(engine: Engine, search: Search) -> Self {
+        Self { engine, search }
+    }
+}
+
+/// Why a receiver could not be built or could not decode.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An argument is out of range, or shapes disagree.
+    #[error("{0}")]
+    Input(String),
+    /// A group is too large to search.
+    #[error(
+        "a search over {symbols} real symbols of {levels} levels takes more than 2^30 steps; \
+         use smaller groups, a smaller QAM, more receive antennas or a higher SNR"
+    )]
+    TooHard {
+        /// The number of symbols searched together.
+        symbols: usize,
+        /// The number of values that each takes.
+        levels: u32,
+    },
+    /// The design is too large and dense for the tuned engine.
+    #[error("{0} on the tuned engine; use a smaller or sparser design, or the plain engine")]
+    TooLarge(stbc_lanes::TooLarge),
+    /// The caller asked to stop.
+    #[error("decoding was stopped")]
+    Stopped,
+}
+
+impl From<stbc_lanes::TooLarge> for Error {
+    fn from(error: stbc_lanes::TooLarge) -> Self {
+        Self::TooLarge(error)
+    }
+}
+
+impl From<stbc_sphere::Error> for Error {
+    fn from(error: stbc_sphere::Error) -> Self {
+        match error {
+            stbc_sphere::Error::TooHard { symbols, levels } => Self::TooHard { symbols, levels },
+            stbc_sphere::Error::Stopped => Self::Stopped,
+            other => Self::Input(other.to_string()),
+        }
+    }
+}

@@ -2,6 +2,7 @@
 
 mod codes;
 mod show;
+mod simulate;
 
 use std::{io::Write, process::ExitCode};
 
@@ -11,6 +12,8 @@ pub enum Command {
     Codes(codes::Args),
     /// Print a code's codeword matrix, rate, groups and complexity
     Show(show::Args),
+    /// Measure bit and frame error rates in Rayleigh fading
+    Simulate(simulate::Args),
 }
 
 impl Command {
@@ -18,6 +21,7 @@ impl Command {
         match self {
             Self::Codes(args) => args.run(out)?,
             Self::Show(args) => args.run(out)?,
+            Self::Simulate(args) => args.run(out)?,
         }
         Ok(ExitCode::SUCCESS)
     }

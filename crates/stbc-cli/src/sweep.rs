@@ -1,0 +1,70 @@
+//! Numbers as users write them: lists and ranges of dB, and counts such as 1e7.
+
+use anyhow::{Result, anyhow, bail, ensure};
+use std::str::FromStr;
+
+/// The most points in one sweep.
+const MAX_POINTS: usize = 10_000;
+
+/// Values in dB, in the order given and without repeats.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sweep(pub Vec<f64>);
+
+/// Rounds to a millionth of a dB, which is how finely random streams tell points apart.
+pub fn tidy(db: f64) -> f64 {
+    (db * 1e6).round() / 1e6 + 0.0
+}
+
+fn number(text: &str) -> Result<f64> {
+    let value = text.trim().replace('\u{2212}', "-").parse().ok().filter(|v: &f64| v.abs() < 1e6);
+    value.ok_or_else(|| anyhow!("{text:?} is not a level in dB; write 20, 10,15,20 or 0:2:30"))
+}
+
+fn range(text: &str) -> Result<Vec<f64>> {
+    let (start, step, stop) = match *text.split(':').map(number).collect::<Result<Vec<_>>>()? {
+        [value] => return Ok(vec![value]),
+        [start, stop] => (start, 1.0, stop),
+        [start, step, stop] => (start, step, stop),
+        _ => bail!("a range is start:step:stop, such as 0:2:30"),
+    };
+    ensure!(step != 0.0, "the step is 0; a range is start:step:stop, such as 0:2:30");
+    let steps = ((stop - start) / step + 1e-9).floor();
+    ensure!(
+        steps >= 0.0,
+        "steps of {step} never lead from {start} to {stop}; a range is start:step:stop"
+    );
+    ensure!(
+        steps > 0.0 || start == stop,
+        "the step {step} is past the stop {stop}; a range is start:step:stop, such as 0:2:30"
+    );
+    ensure!(steps < MAX_POINTS as f64, "a sweep may have up to {MAX_POINTS} points");
+    Ok((0..=steps as u32).map(|i| start + f64::from(i) * step).collect())
+}
+
+impl FromStr for Sweep {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let mut values = Vec::new();
+        for part in text.trim().trim_start_matches('[').trim_end_matches(']').split(',') {
+            for value in range(part)?.into_iter().map(tidy) {
+                if !values.contains(&value) {
+                    values.push(value);
+                }
+            }
+            ensure!(values.len() <= MAX_POINTS, "a sweep may have up to {MAX_POINTS} points");
+        }
+        Ok(Self(values))
+    }
+}
+
+/// A whole number, also as `1e7` or `1_000`.
+pub fn parse_count(text: &str) -> Result<u64> {
+    let text = text.trim().replace('_', "");
+    let is_whole = |value: &f64| value.fract() == 0.0 && (0.0..1.8e19).contains(value);
+    let from_float = || text.parse().ok().filter(is_whole).map(|value| value as u64);
+    text.parse()
+        .ok()
+        .or_else(from_float)
+        .ok_or_else(|| anyhow!("use a whole number such as 500 or 1e7"))
+}

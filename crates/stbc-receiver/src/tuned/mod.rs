@@ -1,0 +1,35 @@
+//! The tuned engine.
+//!
+//! Projecting interferers out of `‖y − G·x‖²` is eliminating their variables from
+//! the normal equations `GᵀG`, `Gᵀy`. The MMSE receivers add `1/2E` to each pivot.
+//! [`Plan`] traces that elimination once, symbolically, so entries that are zero
+//! or repeated for this design cost nothing. [`lanes`] runs the result.
+//!
+//! A Gram matrix squares the condition number. So each frame also estimates its
+//! own rounding error, and a decision stands only if it wins by more than that.
+
+mod basis;
+mod elimination;
+mod engine;
+mod group;
+mod plan;
+mod probes;
+mod signals;
+
+pub use engine::{Lanes, lanes};
+pub use plan::Plan;
+
+/// Splits `0..count` into the sets that `edges` connect, each in rising order.
+fn components(count: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Vec<Vec<usize>> {
+    let mut label: Vec<usize> = (0..count).collect();
+    for (a, b) in edges {
+        let (kept, merged) = (label[a].min(label[b]), label[a].max(label[b]));
+        if kept != merged {
+            label.iter_mut().filter(|label| **label == merged).for_each(|label| *label = kept);
+        }
+    }
+    let mut sets = vec![Vec::new(); count];
+    (0..count).for_each(|i| sets[label[i]].push(i));
+    sets.retain(|set| !set.is_empty());
+    sets
+}

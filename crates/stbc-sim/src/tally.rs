@@ -1,0 +1,79 @@
+//! Counts, and the estimates that follow from them.
+
+use crate::interval;
+use stbc_receiver::Work;
+use std::ops::AddAssign;
+
+/// The counts of some frames.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Tally {
+    /// Frames sent.
+    pub frames: u64,
+    /// Frames with at least one wrong bit.
+    pub frame_errors: u64,
+    /// Bits sent.
+    pub bits: u64,
+    /// Wrong bits.
+    pub bit_errors: u64,
+    /// The sum over frames of the square of their wrong bits. It measures bursts.
+    pub squared_bit_errors: u64,
+    /// What decoding took.
+    pub work: Work,
+}
+
+fn ratio(count: u64, total: u64) -> f64 {
+    count as f64 / total.max(1) as f64
+}
+
+impl Tally {
+    /// The frame error rate.
+    pub fn fer(&self) -> f64 {
+        ratio(self.frame_errors, self.frames)
+    }
+
+    /// The bit error rate.
+    pub fn ber(&self) -> f64 {
+        ratio(self.bit_errors, self.bits)
+    }
+
+    /// The mean number of search nodes in a frame.
+    pub fn nodes_per_frame(&self) -> f64 {
+        ratio(self.work.effort.nodes, self.frames)
+    }
+
+    /// The mean number of whole candidate vectors in a frame.
+    pub fn candidates_per_frame(&self) -> f64 {
+        ratio(self.work.effort.candidates, self.frames)
+    }
+
+    /// The 95 % Clopper–Pearson interval of the frame error rate.
+    pub fn fer_interval(&self) -> [f64; 2] {
+        let errors = self.frame_errors as f64;
+        interval::of_mean(self.frames as f64, errors, errors, 1.0)
+    }
+
+    /// A 95 % interval of the bit error rate that takes frames, not bits, as independent.
+    ///
+    /// With no errors nothing is known about bursts, so it is that of the frame error rate.
+    pub fn ber_interval(&self) -> [f64; 2] {
+        let frame_bits = ratio(self.bits, self.frames).max(1.0);
+        let sum = self.bit_errors as f64 / frame_bits;
+        let squares = self.squared_bit_errors as f64 / frame_bits.powi(2);
+        // One more error might be a whole frame. As errors accrue, it is more likely one like them.
+        let burst = if sum > 0.0 { squares / sum } else { 0.0 };
+        let unseen = burst + (1.0 - burst) / (self.frame_errors + 1) as f64;
+        interval::of_mean(self.frames as f64, sum, squares, unseen)
+    }
+}
+
+impl AddAssign for Tally {
+    fn add_assign(&mut self, other: Self) {
+        self.frames += other.frames;
+        self.frame_errors += other.frame_errors;
+        self.bits += other.bits;
+        self.bit_errors += other.bit_errors;
+        self.squared_bit_errors += other.squared_bit_errors;
+        self.work += other.work;
+    }
+}
