@@ -16,7 +16,9 @@ fn assert_printed<const N: usize>(name: &str, printed: [[(i32, i32); N]; 6]) {
         let x: Vec<f64> = (0..16).map(|i| f64::from(i == k)).collect();
         let z: Vec<f64> =
             x.chunks(2).flat_map(|x| q.matrix().dot(&Array1::from(x.to_vec()))).collect();
-        let z = |j: i32| if j == 0 { 0.0 } else { f64::from(j.signum()) * z[j.abs() as usize - 1] };
+        let z = |j: i32| {
+            if j == 0 { 0.0 } else { f64::from(j.signum()) * z[j.unsigned_abs() as usize - 1] }
+        };
         let codeword = design.combine(&x);
         assert_eq!(codeword.dim(), (6, N));
         for ((t, n), &entry) in codeword.indexed_iter() {

@@ -60,9 +60,10 @@ impl Tally {
         let frame_bits = ratio(self.bits, self.frames).max(1.0);
         let sum = self.bit_errors as f64 / frame_bits;
         let squares = self.squared_bit_errors as f64 / frame_bits.powi(2);
-        // One more error might be a whole frame. As errors accrue, it is more likely one like them.
+        // One more error is like those seen, or else a whole frame. By the rule of
+        // three, k errors leave room for 3/k of all errors to be of an unseen kind.
         let burst = if sum > 0.0 { squares / sum } else { 0.0 };
-        let unseen = burst + (1.0 - burst) / (self.frame_errors + 1) as f64;
+        let unseen = burst + (1.0 - burst) * 3.0 / self.frame_errors.max(3) as f64;
         interval::of_mean(self.frames as f64, sum, squares, unseen)
     }
 }
