@@ -2,6 +2,7 @@
 
 mod code;
 mod commands;
+mod figure;
 mod sweep;
 
 use clap::Parser;

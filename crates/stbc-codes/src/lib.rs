@@ -22,6 +22,7 @@ mod grouping;
 mod parameters;
 mod qam;
 mod rotation;
+pub mod tradeoff;
 
 pub use design::Design;
 pub use families::{alamouti_layered, layered, toeplitz};

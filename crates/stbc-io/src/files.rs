@@ -1,6 +1,8 @@
 //! From a path to its content.
 
-use crate::{Error, Orientation, design_from_json, rotation::rotation_from_text};
+use crate::{
+    Error, Orientation, Results, design_from_json, results_from_json, rotation::rotation_from_text,
+};
 use stbc_codes::{Design, Rotation};
 use std::{fs::File, io::Read, path::Path};
 
@@ -48,4 +50,12 @@ pub fn read_design(path: impl AsRef<Path>, orientation: Orientation) -> Result<D
 /// If the file cannot be read, or does not hold an orthogonal matrix.
 pub fn read_rotation(path: impl AsRef<Path>) -> Result<Rotation, Error> {
     parse_file(path.as_ref(), rotation_from_text)
+}
+
+/// Reads a result file, as `stbc simulate` writes it.
+///
+/// # Errors
+/// If the file cannot be read, or does not hold valid results.
+pub fn read_results(path: impl AsRef<Path>) -> Result<Results, Error> {
+    parse_file(path.as_ref(), results_from_json)
 }

@@ -1,4 +1,4 @@
-//! Reading and writing designs and rotations.
+//! Reading and writing designs, rotations and results.
 //!
 //! ```
 //! let code: stbc_codes::Design = "alamouti".parse()?;
@@ -9,11 +9,13 @@
 
 mod design_json;
 mod files;
+mod result_json;
 mod rotation;
 mod symbolic;
 
 pub use design_json::{design_from_json, design_to_json};
-pub use files::{read_design, read_rotation};
+pub use files::{read_design, read_results, read_rotation};
+pub use result_json::{ResultPoint, Results, results_from_json};
 pub use symbolic::Symbolic;
 
 use std::path::PathBuf;

@@ -1,6 +1,8 @@
 //! One file for each subcommand.
 
 mod codes;
+mod explore;
+mod plot;
 mod show;
 mod simulate;
 
@@ -14,6 +16,10 @@ pub enum Command {
     Show(show::Args),
     /// Measure bit and frame error rates in Rayleigh fading
     Simulate(simulate::Args),
+    /// List and plot the codes that are best in rate, complexity and delay
+    Explore(explore::Args),
+    /// Draw error-rate curves from result files
+    Plot(plot::Args),
 }
 
 impl Command {
@@ -22,6 +28,8 @@ impl Command {
             Self::Codes(args) => args.run(out)?,
             Self::Show(args) => args.run(out)?,
             Self::Simulate(args) => args.run(out)?,
+            Self::Explore(args) => args.run(out)?,
+            Self::Plot(args) => args.run()?,
         }
         Ok(ExitCode::SUCCESS)
     }

@@ -4,6 +4,7 @@ mod progress;
 mod report;
 
 use crate::code::{CodeArgs, parse_qam};
+use crate::figure::FigurePath;
 use crate::sweep::{Sweep, parse_count, tidy};
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
@@ -69,6 +70,9 @@ pub struct Args {
     /// Print one JSON document, and no table
     #[arg(long)]
     json: bool,
+    /// Draw the frame error rates into this .svg or .png file
+    #[arg(long, value_name = "FILE", value_parser = FigurePath::parse)]
+    plot: Option<FigurePath>,
     /// Threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), allow_negative_numbers = true, help_heading = "Speed")]
     threads: Option<u16>,
@@ -157,6 +161,9 @@ impl Args {
         // Points that were finished before a failure are still worth having.
         if self.json && !report.points.is_empty() {
             writeln!(out, "{:#}", report.to_json())?;
+        }
+        if let Some(path) = self.plot.filter(|_| !report.points.is_empty()) {
+            path.write_result(&report.to_json(), self.ebn0.is_some())?;
         }
         outcome
     }

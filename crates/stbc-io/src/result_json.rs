@@ -1,0 +1,89 @@
+//! The result file that `stbc simulate` writes, as far as a figure needs it.
+
+use crate::Error;
+use serde::Deserialize;
+use std::collections::HashSet;
+
+/// The error rates of one code under one or more decoders.
+///
+/// Unknown fields are ignored, so that newer files still read.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(expecting = "an object with \"points\"")]
+pub struct Results {
+    /// The code's name.
+    pub code: String,
+    /// M, the size of the constellation.
+    pub qam: u32,
+    /// The number of receive antennas.
+    pub rx: usize,
+    /// One for each decoder and SNR.
+    pub points: Vec<ResultPoint>,
+}
+
+/// One decoder at one SNR.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(expecting = "a point with \"decoder\", \"snr_db\", \"fer\" and \"ber\"")]
+pub struct ResultPoint {
+    /// The decoder's name, such as `pic-sic`.
+    pub decoder: String,
+    /// The SNR in dB.
+    pub snr_db: f64,
+    /// Eb/N0 in dB.
+    pub ebn0_db: Option<f64>,
+    /// The frame error rate.
+    pub fer: f64,
+    /// The 95 % interval of the frame error rate.
+    pub fer_ci: [f64; 2],
+    /// The bit error rate.
+    pub ber: f64,
+    /// The 95 % interval of the bit error rate.
+    pub ber_ci: [f64; 2],
+    /// The mean number of nodes that the search visited in a frame.
+    pub nodes_per_frame: Option<f64>,
+}
+
+impl ResultPoint {
+    fn check(&self) -> Result<(), String> {
+        for (name, rate, [low, high]) in
+            [("fer", self.fer, self.fer_ci), ("ber", self.ber, self.ber_ci)]
+        {
+            if !([0.0, low, rate, high, 1.0].is_sorted() && high > 0.0) {
+                return Err(format!(
+                    "{name} is {rate} and {name}_ci is [{low}, {high}]; \
+                     they must keep 0 ≤ low ≤ {name} ≤ high ≤ 1, with high above 0"
+                ));
+            }
+        }
+        match self.nodes_per_frame {
+            Some(nodes) if nodes < 0.0 => Err(format!("nodes_per_frame is negative, {nodes}")),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Parses a result file.
+///
+/// # Errors
+/// If the text is not such a file, has no points, gives a point twice, or has
+/// a rate outside its interval.
+pub fn results_from_json(text: &str) -> Result<Results, Error> {
+    let results: Results = serde_json::from_str(text).map_err(|error| {
+        Error::Format(format!("{error}; a result is the JSON that `stbc simulate --json` prints"))
+    })?;
+    if results.points.is_empty() {
+        return Err(Error::Format("the result has no points".into()));
+    }
+    let mut seen = HashSet::new();
+    for (index, point) in results.points.iter().enumerate() {
+        let fault = |cause: String| {
+            let (decoder, snr) = (&point.decoder, point.snr_db);
+            Error::Format(format!("point {} ({decoder:?} at {snr} dB): {cause}", index + 1))
+        };
+        point.check().map_err(fault)?;
+        // Adding zero makes −0 dB the same as 0 dB.
+        if !seen.insert((&point.decoder, (point.snr_db + 0.0).to_bits())) {
+            return Err(fault("it is given twice; keep separate runs in separate files".into()));
+        }
+    }
+    Ok(results)
+}

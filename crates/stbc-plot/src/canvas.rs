@@ -1,0 +1,99 @@
+//! Strokes, shapes and text on a plotters drawing area, in fractional pixels.
+
+use crate::{Error, Figure, font, geometry::Pixel};
+use plotters::{
+    coord::Shift,
+    element::DashedPathElement,
+    prelude::*,
+    style::text_anchor::{HPos, Pos, VPos},
+};
+
+/// plotters rounds to whole units, which makes kinks in curves unless the units are small.
+pub(crate) const UNITS_PER_PIXEL: f64 = 10.0;
+/// plotters divides a text size by this before it writes SVG.
+const TEXT_SCALE: f64 = 1.24;
+
+pub(crate) fn units(pixels: f64) -> i32 {
+    (pixels * UNITS_PER_PIXEL).round() as i32
+}
+
+fn place(&(x, y): &Pixel) -> (i32, i32) {
+    (units(x), units(y))
+}
+
+pub(crate) fn pen(colour: RGBColor, width: f64) -> ShapeStyle {
+    colour.stroke_width(units(width) as u32)
+}
+
+pub(crate) fn type_style(size: f64) -> TextStyle<'static> {
+    (font::FAMILIES, size * UNITS_PER_PIXEL * TEXT_SCALE).into_font().into()
+}
+
+pub(crate) struct Canvas<'a> {
+    pub area: DrawingArea<SVGBackend<'a>, Shift>,
+}
+
+/// Runs `paint` on a white page of this size in pixels.
+pub(crate) fn paint(
+    size: Pixel,
+    paint: impl FnOnce(&Canvas) -> Result<(), Error>,
+) -> Result<Figure, Error> {
+    let (size, mut svg) = ((size.0.ceil(), size.1.ceil()), String::new());
+    {
+        let page = (units(size.0) as u32, units(size.1) as u32);
+        let canvas = Canvas { area: SVGBackend::with_string(&mut svg, page).into_drawing_area() };
+        canvas.area.fill(&WHITE).map_err(Error::draw)?;
+        paint(&canvas)?;
+        canvas.area.present().map_err(Error::draw)?;
+    }
+    Figure::new(&svg, size)
+}
+
+impl Canvas<'_> {
+    pub fn line(&self, path: &[Pixel], pen: ShapeStyle) -> Result<(), Error> {
+        let path: Vec<_> = path.iter().map(place).collect();
+        self.area.draw(&PathElement::new(path, pen)).map_err(Error::draw)
+    }
+
+    pub fn dashes(
+        &self,
+        path: &[Pixel],
+        [on, off]: [f64; 2],
+        pen: ShapeStyle,
+    ) -> Result<(), Error> {
+        let path: Vec<_> = path.iter().map(place).collect();
+        let dashes = DashedPathElement::new(path, units(on), units(off), pen);
+        self.area.draw(&dashes).map_err(Error::draw)
+    }
+
+    pub fn fill(&self, corners: &[Pixel], colour: impl Color) -> Result<(), Error> {
+        let corners: Vec<_> = corners.iter().map(place).collect();
+        self.area.draw(&Polygon::new(corners, colour.filled())).map_err(Error::draw)
+    }
+
+    /// Goes one side past the start, so that the first corner is joined like the others.
+    pub fn outline(&self, corners: &[Pixel], pen: ShapeStyle) -> Result<(), Error> {
+        self.line(&[corners, &corners[..2]].concat(), pen)
+    }
+
+    /// One line of text, centred on `at` from top to bottom.
+    pub fn text(&self, text: &str, at: Pixel, size: f64, anchor: HPos) -> Result<(), Error> {
+        let style = type_style(size).pos(Pos::new(anchor, VPos::Center));
+        // plotters centres the small letters, which leaves capitals and digits too high.
+        self.area.draw_text(text, &style, place(&(at.0, at.1 + 0.08 * size))).map_err(Error::draw)
+    }
+
+    /// Lines from the top down, the first centred on `at`.
+    pub fn lines(&self, lines: &[String], at: Pixel, size: f64, anchor: HPos) -> Result<(), Error> {
+        lines.iter().enumerate().try_for_each(|(i, line)| {
+            self.text(line, (at.0, at.1 + i as f64 * font::line_height(size)), size, anchor)
+        })
+    }
+
+    /// Centred text that reads upwards.
+    pub fn upright_text(&self, text: &str, at: Pixel, size: f64) -> Result<(), Error> {
+        let style = type_style(size).pos(Pos::new(HPos::Center, VPos::Center));
+        let style = style.transform(FontTransform::Rotate270);
+        self.area.draw_text(text, &style, place(&at)).map_err(Error::draw)
+    }
+}

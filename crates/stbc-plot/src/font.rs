@@ -1,0 +1,83 @@
+//! The one font, DejaVu Sans: its measures, and its way into SVG and PNG.
+//!
+//! It is © Bitstream, Inc. and Tavmjong Bah, with the DejaVu team's changes in
+//! the public domain. `font/LICENSE` in this crate has the terms.
+
+use crate::Error;
+use base64::{Engine, engine::general_purpose::STANDARD};
+use resvg::usvg::{Font, FontData, FontKey, FontResolver};
+use skrifa::{FontRef, MetadataProvider, instance::LocationRef, instance::Size};
+use std::{collections::BTreeSet, sync::LazyLock};
+
+/// The second is for characters that the first lacks, in viewers that have them.
+pub(crate) const FAMILIES: &str = "DejaVu Sans, sans-serif";
+
+static FILE: &[u8] = include_bytes!("../font/DejaVuSans.ttf");
+static FACE: LazyLock<FontRef<'static>> =
+    LazyLock::new(|| FontRef::new(FILE).expect("the compiled-in font is valid"));
+
+pub(crate) fn has(character: char) -> bool {
+    FACE.charmap().map(character).is_some()
+}
+
+/// In pixels, without kerning. A missing character counts as a full square.
+pub(crate) fn width(text: &str, size: f64) -> f64 {
+    let (map, metrics) =
+        (FACE.charmap(), FACE.glyph_metrics(Size::new(1.0), LocationRef::default()));
+    let advance = |c: char| map.map(c).and_then(|glyph| metrics.advance_width(glyph));
+    size * text.chars().map(|c| advance(c).map_or(1.0, f64::from)).sum::<f64>()
+}
+
+pub(crate) fn line_height(size: f64) -> f64 {
+    (1.25 * size).round()
+}
+
+/// One line that XML can carry: single spaces, and U+FFFD for each control character.
+pub(crate) fn clean(text: &str) -> String {
+    let is_forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    text.split_whitespace().collect::<Vec<_>>().join(" ").replace(is_forbidden, "\u{fffd}")
+}
+
+/// Breaks after a space or a comma where it can, and anywhere where it must.
+pub(crate) fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
+    let text = clean(text);
+    let (mut rest, mut lines) = (text.as_str(), Vec::new());
+    while !rest.is_empty() {
+        let ends = rest.char_indices().skip(1);
+        let mut too_long = ends.filter(|&(i, c)| width(&rest[..i + c.len_utf8()], size) > room);
+        let cut = too_long.next().map_or(rest.len(), |(i, _)| {
+            let after = |mark: &str| rest[..i].rfind(mark).map(|at| at + 1);
+            after(", ").or_else(|| after(" ")).or_else(|| after(",")).unwrap_or(i)
+        });
+        lines.push(rest[..cut].trim_end().to_owned());
+        rest = rest[cut..].trim_start();
+    }
+    lines
+}
+
+/// A CSS rule that carries the glyphs of these characters, with the font's copyright notice.
+pub(crate) fn css(characters: &BTreeSet<char>) -> Result<String, Error> {
+    let font = font_subset::Font::opentype(FILE).map_err(Error::draw)?;
+    let present = characters.iter().copied().filter(|&c| has(c)).chain([' ']).collect();
+    let data = STANDARD.encode(font.subset(&present).map_err(Error::draw)?.to_opentype());
+    Ok(format!(
+        "@font-face {{ font-family: \"DejaVu Sans\"; src: url(data:font/ttf;base64,{data}) }}"
+    ))
+}
+
+/// Gives the rasteriser this font whatever it asks for.
+pub(crate) struct CompiledIn;
+
+impl FontResolver for CompiledIn {
+    fn select_font(&self, _: &Font) -> Option<FontKey> {
+        Some(FontKey(0))
+    }
+
+    fn select_fallback(&self, _: char, _: &Font, _: &[FontKey]) -> Option<FontKey> {
+        None
+    }
+
+    fn load(&self, _: FontKey) -> Option<FontData> {
+        Some(FontData::new(FILE, 0))
+    }
+}

@@ -1,0 +1,75 @@
+//! Figures for print, as SVG and PNG.
+//!
+//! Describe a [`Chart`] or a [`Diagram`], or let [`Curves`] make the chart from
+//! result files, and draw it into a [`Figure`]. plotters draws, resvg rasterises,
+//! and the font is compiled in, so nothing is taken from the system.
+//!
+//! ```
+//! use stbc_plot::{Axis, Chart, Point, Series};
+//!
+//! let points = vec![
+//!     Point::new(10.0, 2e-2).with_interval([1.8e-2, 2.2e-2]),
+//!     Point::new(20.0, 3e-4).with_interval([2e-4, 4e-4]),
+//!     Point::upper_bound(30.0, 4e-6),
+//! ];
+//! let chart = Chart {
+//!     title: String::new(),
+//!     x: Axis::linear("SNR (dB)"),
+//!     y: Axis::log("Frame error rate"),
+//!     series: vec![Series::line("ML", points)],
+//! };
+//! let figure = chart.draw()?;
+//! assert!(figure.svg().contains("10⁻⁴"));
+//! assert!(figure.png()?.starts_with(b"\x89PNG"));
+//! # Ok::<(), stbc_plot::Error>(())
+//! ```
+
+mod axis;
+mod canvas;
+mod chart;
+mod curves;
+mod diagram;
+mod figure;
+mod font;
+mod geometry;
+mod legend;
+mod series;
+mod style;
+
+pub use axis::{Axis, superscript};
+pub use chart::Chart;
+pub use curves::{Abscissa, Curves, Metric, Source};
+pub use diagram::{Diagram, Region, Spot};
+pub use figure::{Figure, Format};
+pub use series::{Point, Series};
+
+use std::path::PathBuf;
+
+/// Why a figure cannot be made.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The data cannot be drawn.
+    #[error("{0}")]
+    Data(String),
+    /// The file's name does not say which format to write.
+    #[error("{}: a figure's name must end in .svg or .png", .0.display())]
+    Format(PathBuf),
+    /// The operating system refused.
+    #[error("cannot write {}: {cause}", path.display())]
+    Write {
+        /// The figure's file.
+        path: PathBuf,
+        /// What went wrong.
+        cause: std::io::Error,
+    },
+    /// The drawing, font or raster library failed.
+    #[error("cannot draw the figure: {0}")]
+    Draw(String),
+}
+
+impl Error {
+    fn draw(cause: impl std::fmt::Display) -> Self {
+        Self::Draw(cause.to_string())
+    }
+}

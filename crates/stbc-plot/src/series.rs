@@ -1,0 +1,116 @@
+//! The data of a chart, and where they land on the page.
+
+use crate::{
+    Error,
+    canvas::Canvas,
+    geometry::{Pixel, Segment},
+    style::{ARROW_LENGTH, Look, MARKER_RADIUS},
+};
+
+/// One value, with what is known about it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Point {
+    pub(crate) x: f64,
+    pub(crate) y: f64,
+    pub(crate) interval: Option<[f64; 2]>,
+    pub(crate) is_bound: bool,
+    pub(crate) note: String,
+}
+
+impl Point {
+    /// A plain marker.
+    pub fn new(x: f64, y: f64) -> Self {
+        Self { x, y, interval: None, is_bound: false, note: String::new() }
+    }
+
+    /// A run without errors: an arrow down from the bound, with no line through it.
+    pub fn upper_bound(x: f64, y: f64) -> Self {
+        Self { is_bound: true, ..Self::new(x, y) }
+    }
+
+    /// The same point with a bar from `low` to `high`.
+    pub fn with_interval(self, [low, high]: [f64; 2]) -> Self {
+        Self { interval: Some([low, high]), ..self }
+    }
+
+    /// The same point with a few words beside it.
+    pub fn with_note(self, note: impl Into<String>) -> Self {
+        Self { note: note.into(), ..self }
+    }
+}
+
+/// Points that share a look and an entry in the legend.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Series {
+    pub(crate) label: String,
+    pub(crate) points: Vec<Point>,
+    pub(crate) joined: bool,
+}
+
+impl Series {
+    /// Markers joined from left to right.
+    pub fn line(label: impl Into<String>, mut points: Vec<Point>) -> Self {
+        points.sort_by(|a, b| a.x.total_cmp(&b.x));
+        Self { label: label.into(), joined: points.len() > 1, points }
+    }
+
+    /// Markers alone.
+    pub fn scatter(label: impl Into<String>, points: Vec<Point>) -> Self {
+        Self { label: label.into(), points, joined: false }
+    }
+}
+
+/// A series in pixels.
+pub(crate) struct Marks {
+    pub look: Look,
+    lines: Vec<Vec<Pixel>>,
+    intervals: Vec<(f64, [f64; 2])>,
+    arrows: Vec<Pixel>,
+    markers: Vec<Pixel>,
+}
+
+impl Marks {
+    pub fn new(series: &Series, look: Look, place: impl Fn(f64, f64) -> Pixel) -> Self {
+        let at = |point: &Point| place(point.x, point.y);
+        let points = || series.points.iter();
+        let runs = series.points.split(|point| point.is_bound).filter(|_| series.joined);
+        let interval =
+            |point: &Point| Some((at(point).0, point.interval?.map(|end| place(point.x, end).1)));
+        // On a dense curve, markers that touch would merge into a band and hide their shape.
+        let mut markers: Vec<&Point> = points().collect();
+        markers.dedup_by(|next, kept| {
+            let (a, b) = (at(next), at(kept));
+            let on_a_line = series.joined && !next.is_bound && !kept.is_bound;
+            on_a_line && (a.0 - b.0).hypot(a.1 - b.1) < 1.4 * MARKER_RADIUS
+        });
+        Self {
+            look,
+            lines: runs.map(|run| run.iter().map(at).collect()).collect(),
+            intervals: points().filter_map(interval).collect(),
+            arrows: points().filter(|point| point.is_bound).map(at).collect(),
+            markers: markers.into_iter().map(at).collect(),
+        }
+    }
+
+    /// Everything that text must stay clear of. A marker counts as its two diagonals.
+    pub fn strokes(&self) -> impl Iterator<Item = Segment> {
+        let lines = self.lines.iter().flat_map(|line| line.windows(2).map(|w| [w[0], w[1]]));
+        let intervals = self.intervals.iter().map(|&(x, ends)| ends.map(|y| (x, y)));
+        let arrows = self.arrows.iter().map(|&(x, y)| [(x, y), (x, y + ARROW_LENGTH)]);
+        let r = 0.6 * MARKER_RADIUS;
+        let cross = move |&(x, y): &Pixel| [r, -r].map(|dy| [(x - r, y - dy), (x + r, y + dy)]);
+        lines.chain(intervals).chain(arrows).chain(self.markers.iter().flat_map(cross))
+    }
+
+    pub fn draw_lines(&self, canvas: &Canvas) -> Result<(), Error> {
+        self.lines.iter().try_for_each(|line| self.look.line(canvas, line))?;
+        self.arrows.iter().try_for_each(|&at| self.look.arrow(canvas, at))?;
+        // The caps of a bar that hides behind its marker would only blur the marker's shape.
+        let mut long = self.intervals.iter().filter(|(_, ends)| (ends[0] - ends[1]).abs() > 6.0);
+        long.try_for_each(|&(x, ends)| self.look.interval(canvas, x, ends))
+    }
+
+    pub fn draw_markers(&self, canvas: &Canvas) -> Result<(), Error> {
+        self.markers.iter().try_for_each(|&at| self.look.marker(canvas, at))
+    }
+}

@@ -1,0 +1,118 @@
+//! How a series looks. Marker and dash alone tell any two apart, so greyscale loses nothing.
+
+use crate::{
+    Error,
+    canvas::{Canvas, pen},
+    geometry::Pixel,
+};
+use plotters::style::{BLACK, RGBColor, WHITE};
+use std::f64::consts::TAU;
+
+/// Okabe and Ito's palette for colour-blind readers, without its yellow, which vanishes in grey.
+pub(crate) const COLOURS: [RGBColor; 7] = [
+    RGBColor(0x00, 0x72, 0xb2),
+    RGBColor(0xd5, 0x5e, 0x00),
+    RGBColor(0x00, 0x9e, 0x73),
+    BLACK,
+    RGBColor(0xcc, 0x79, 0xa7),
+    RGBColor(0xe6, 0x9f, 0x00),
+    RGBColor(0x56, 0xb4, 0xe9),
+];
+
+/// Corners, the turn of the first one from the top, and the radii of even and odd corners.
+const SHAPES: [(usize, f64, [f64; 2]); 7] = [
+    (20, 0.0, [3.9, 3.9]),  // circle
+    (4, 0.125, [4.9, 4.9]), // square
+    (3, 0.0, [5.2, 5.2]),   // triangle
+    (4, 0.0, [5.4, 4.0]),   // diamond
+    (10, 0.0, [5.8, 2.5]),  // star
+    (3, 0.5, [5.2, 5.2]),   // triangle, point down
+    (8, 0.125, [6.0, 2.1]), // saltire
+];
+const DASHES: [Option<[f64; 2]>; 3] = [None, Some([7.0, 3.5]), Some([2.0, 2.5])];
+
+/// The number of different looks: each shape filled and hollow, with each dash.
+pub(crate) const LOOKS: usize = SHAPES.len() * 2 * DASHES.len();
+/// No marker reaches further from its centre.
+pub(crate) const MARKER_RADIUS: f64 = 7.5;
+/// From a bound down to the tip of its arrow.
+pub(crate) const ARROW_LENGTH: f64 = 19.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Look {
+    colour: RGBColor,
+    shape: usize,
+    /// Hollow markers are larger and lie underneath, so that two curves that coincide both show.
+    pub hollow: bool,
+    dash: Option<[f64; 2]>,
+}
+
+impl Look {
+    pub const DOT: Self = Self { colour: BLACK, shape: 0, hollow: false, dash: None };
+
+    /// 7, 2 and 3 share no factor, so the three cycles give `LOOKS` different combinations.
+    pub fn nth(index: usize) -> Self {
+        Self {
+            colour: COLOURS[(index + index / COLOURS.len()) % COLOURS.len()],
+            shape: index % SHAPES.len(),
+            hollow: index % 2 == 1,
+            dash: DASHES[index % DASHES.len()],
+        }
+    }
+
+    pub fn line(&self, canvas: &Canvas, path: &[Pixel]) -> Result<(), Error> {
+        match self.dash {
+            _ if path.len() < 2 => Ok(()),
+            None => canvas.line(path, pen(self.colour, 1.5)),
+            Some(dash) => canvas.dashes(path, dash, pen(self.colour, 1.5)),
+        }
+    }
+
+    pub fn marker(&self, canvas: &Canvas, (x, y): Pixel) -> Result<(), Error> {
+        let (corners, turn, radii) = SHAPES[self.shape];
+        let radii = radii.map(|radius| radius * if self.hollow { 1.25 } else { 0.8 });
+        let corner = |i: usize| {
+            let (sin, cos) = (TAU * (turn + i as f64 / corners as f64)).sin_cos();
+            (x + radii[i % 2] * sin, y - radii[i % 2] * cos)
+        };
+        let corners: Vec<Pixel> = (0..corners).map(corner).collect();
+        canvas.fill(&corners, if self.hollow { WHITE } else { self.colour })?;
+        canvas.outline(&corners, pen(self.colour, 1.2))
+    }
+
+    pub fn interval(&self, canvas: &Canvas, x: f64, ends: [f64; 2]) -> Result<(), Error> {
+        let pen = pen(self.colour, 1.0);
+        canvas.line(&ends.map(|y| (x, y)), pen)?;
+        ends.iter().try_for_each(|&y| canvas.line(&[(x - 3.0, y), (x + 3.0, y)], pen))
+    }
+
+    pub fn arrow(&self, canvas: &Canvas, at: Pixel) -> Result<(), Error> {
+        arrow(canvas, at, ARROW_LENGTH, self.colour)
+    }
+}
+
+pub(crate) fn arrow(
+    canvas: &Canvas,
+    (x, y): Pixel,
+    length: f64,
+    colour: RGBColor,
+) -> Result<(), Error> {
+    let (tip, neck) = (y + length, y + length - 6.0);
+    canvas.line(&[(x, y), (x, neck)], pen(colour, 1.2))?;
+    canvas.fill(&[(x - 3.0, neck), (x + 3.0, neck), (x, tip)], colour)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::HashSet;
+
+    #[test]
+    fn looks_differ_without_colour() {
+        let looks = || (0..LOOKS).map(Look::nth);
+        let grey = looks().map(|look| (look.shape, look.hollow, format!("{:?}", look.dash)));
+        assert_eq!(grey.collect::<HashSet<_>>().len(), LOOKS);
+        let markers = looks().take(14).map(|look| (look.shape, look.hollow));
+        assert_eq!(markers.collect::<HashSet<_>>().len(), 14);
+    }
+}
