@@ -4,8 +4,8 @@ use ndarray::{Array1, Array2};
 use num_complex::Complex64;
 use stbc_codes::Design;
 
-/// The number of frames that lie side by side: the most lanes that any vector has.
-pub const BLOCK: usize = 16;
+/// The number of frames that lie side by side: the most lanes that any word has.
+pub const BLOCK: usize = stbc_lanes::MAX_LANES;
 
 /// One number from each frame of a block.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

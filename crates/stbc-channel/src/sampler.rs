@@ -1,68 +1,74 @@
 //! Seeded random frames.
 
 use crate::{BLOCK, Batch, Row, gaussian::complex_gaussian};
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Core;
+use rand_chacha::rand_core::{SeedableRng, block::Generator};
 use stbc_codes::Qam;
-use stbc_lanes::{InstructionSet, Kernel, Simd};
+use stbc_lanes::{InstructionSet, Kernel, Simd, Single, Word};
 
 /// Draws uniform symbols, and H and W with independent CN(0, 1) entries.
 ///
-/// A batch depends only on the key and its stream number, so batches can be
-/// drawn in any order, on any thread and with any instruction set. A shorter
-/// batch is the start of a longer one.
-#[derive(Clone, Debug)]
+/// Each batch is its own ChaCha8 stream, keyed by the sampler's key and the
+/// batch's number. So batches can be drawn in any order, on any thread and with
+/// any instruction set. A shorter batch is the start of a longer one.
+#[derive(Clone, Copy, Debug)]
 pub struct Sampler {
     qam: Qam,
-    rng: ChaCha8Rng,
+    key: [u64; 2],
     instruction_set: InstructionSet,
-    bits: Vec<[u32; BLOCK]>,
 }
 
 impl Sampler {
-    /// A sampler whose ChaCha8 streams all have this key.
+    /// A sampler with this key.
     pub fn new(qam: Qam, key: [u64; 2], instruction_set: InstructionSet) -> Self {
-        let mut seed = [0; 32];
-        seed[..16].copy_from_slice(key.map(u64::to_le_bytes).as_flattened());
-        Self { qam, rng: ChaCha8Rng::from_seed(seed), instruction_set, bits: Vec::new() }
+        Self { qam, key, instruction_set }
     }
 
-    /// Overwrites `batch` with the frames of one stream.
-    pub fn fill(&mut self, stream: u64, batch: &mut Batch<f32>) {
-        self.rng.set_stream(stream);
-        self.rng.set_word_pos(0);
-        self.instruction_set.dispatch(Fill(self, batch));
+    /// Overwrites `batch` with the frames of the batch of this number.
+    pub fn fill(&self, number: u64, batch: &mut Batch<f32>) {
+        let words = [self.key[0], self.key[1], number, 0].map(u64::to_le_bytes);
+        let stream = ChaCha8Core::from_seed(bytemuck::cast(words));
+        self.instruction_set.dispatch(Fill { qam: self.qam, stream, batch });
     }
 }
 
-struct Fill<'a>(&'a mut Sampler, &'a mut Batch<f32>);
+struct Fill<'a> {
+    qam: Qam,
+    stream: ChaCha8Core,
+    batch: &'a mut Batch<f32>,
+}
 
 impl Kernel for Fill<'_> {
     type Output = ();
 
     fn run<S: Simd>(self, simd: S) {
-        let Self(Sampler { qam, rng, bits, .. }, batch) = self;
+        let Self { qam, mut stream, batch } = self;
         let shape = batch.shape();
         let per_word = (u32::BITS / qam.bits_per_real_symbol()) as usize;
-        let symbol_words = shape.symbols.div_ceil(per_word);
-        bits.resize(symbol_words + shape.rows() - shape.symbols, [0; BLOCK]);
-        for block in batch.rows_mut().chunks_exact_mut(shape.rows()) {
-            rng.fill_bytes(bytemuck::cast_slice_mut(bits));
-            let (symbols, gaussians) = block.split_at_mut(shape.symbols);
-            let (symbol_bits, gaussian_bits) = bits.split_at(symbol_words);
-            simd.vectorize(
-                #[inline(always)]
-                || {
-                    for (rows, words) in symbols.chunks_mut(per_word).zip(symbol_bits) {
-                        unpack_symbols(*qam, words.map(u32::from_le), rows);
+        // One call to the generator gives exactly two words for each frame of a block.
+        // It runs a call ahead, since a wide load of words that were just stored would stall.
+        let mut ahead = [0; 2 * BLOCK];
+        stream.generate(&mut ahead);
+        Single::zero(simd).enter(
+            #[inline(always)]
+            || {
+                for block in batch.rows_mut().chunks_exact_mut(shape.rows()) {
+                    let (symbols, gaussians) = block.split_at_mut(shape.symbols);
+                    for rows in symbols.chunks_mut(2 * per_word) {
+                        let bits = ahead;
+                        stream.generate(&mut ahead);
+                        for (rows, words) in rows.chunks_mut(per_word).zip(bits.as_chunks().0) {
+                            unpack_symbols(qam, *words, rows);
+                        }
                     }
-                    let pairs = gaussians.as_chunks_mut().0.iter_mut();
-                    for (pair, words) in pairs.zip(gaussian_bits.as_chunks().0) {
-                        *pair = gaussian_pair(*words);
+                    for pair in gaussians.as_chunks_mut().0 {
+                        let bits = ahead;
+                        stream.generate(&mut ahead);
+                        *pair = gaussian_pair(&bits);
                     }
-                },
-            );
-        }
+                }
+            },
+        );
     }
 }
 
@@ -78,11 +84,10 @@ fn unpack_symbols(qam: Qam, mut words: [u32; BLOCK], rows: &mut [Row<f32>]) {
 }
 
 #[inline(always)]
-fn gaussian_pair([first, second]: [[u32; BLOCK]; 2]) -> [Row<f32>; 2] {
+fn gaussian_pair(bits: &[u32; 2 * BLOCK]) -> [Row<f32>; 2] {
     let (mut re, mut im) = ([0.0; BLOCK], [0.0; BLOCK]);
     for lane in 0..BLOCK {
-        (re[lane], im[lane]) =
-            complex_gaussian(u32::from_le(first[lane]), u32::from_le(second[lane]));
+        (re[lane], im[lane]) = complex_gaussian(bits[lane], bits[BLOCK + lane]);
     }
     [Row(re), Row(im)]
 }

@@ -97,7 +97,7 @@ fn symbols_are_uniform_and_independent() {
 fn a_batch_depends_only_on_its_key_and_stream() {
     let shape = Shape::new(&"golden".parse().unwrap(), 2);
     let fill = |key, streams: &[u64], frames, set| {
-        let mut sampler = Sampler::new(Qam::new(64).unwrap(), key, set);
+        let sampler = Sampler::new(Qam::new(64).unwrap(), key, set);
         let mut batch = Batch::new(shape, frames);
         streams.iter().for_each(|&stream| sampler.fill(stream, &mut batch));
         (0..19).map(|i| batch.frame(i)).collect::<Vec<_>>()

@@ -31,10 +31,12 @@ mod fingerprint;
 mod instruction_set;
 mod program;
 mod trace;
+mod vector;
 mod word;
 
 pub use instruction_set::{InstructionSet, Kernel};
 pub use program::{Port, Program};
 pub use pulp::Simd;
 pub use trace::{Sum, TooLarge, Tracer, Value};
-pub use word::{Double, Single, Word};
+pub use vector::{Double, Single};
+pub use word::{MAX_LANES, Word};

@@ -172,7 +172,7 @@ impl Tracer {
         self.intern(self.print(size).opaque(2), Node::AwayFromZero(size)).negated_if(a.is_negated())
     }
 
-    /// The largest of zero and `values`, passing over NaN.
+    /// The largest of zero and `values`. NaN is passed over or passed on.
     pub fn largest(&mut self, values: &[Value]) -> Value {
         let mut values = values.to_vec();
         values.sort_unstable_by_key(|value| value.0);

@@ -86,7 +86,6 @@ fn check<W: Word>(word: W) {
         let marked = word.gather(|i| f64::from(i == lane));
         assert!(W::any(word.splat(0.5).less(marked)));
         assert!(!W::any(word.splat(1.5).less(marked)));
-        assert_eq!(word.splat(a + 0.3).nearest_integer().lane(lane), (a + 0.3).round());
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::Tally;
 use stbc_channel::{BLOCK, Batch, Row};
 use stbc_codes::Qam;
-use stbc_lanes::{Kernel, Simd};
+use stbc_lanes::{Kernel, Simd, Single, Word};
 
 /// Compares a batch's symbols with the decisions on them.
 pub struct Count<'a> {
@@ -21,7 +21,7 @@ impl Kernel for Count<'_> {
         let bits = (frames * shape.symbols) as u64 * u64::from(qam.bits_per_real_symbol());
         let mut tally = Tally { frames: frames as u64, bits, ..Tally::default() };
         let blocks = batch.rows().chunks(shape.rows()).zip(decisions.chunks(shape.symbols));
-        simd.vectorize(
+        Single::zero(simd).enter(
             #[inline(always)]
             || {
                 for (first, (sent, decided)) in (0..).step_by(BLOCK).zip(blocks) {

@@ -136,7 +136,7 @@ impl Simulation {
             _ => InstructionSet::default(),
         };
         // Points are independent, and 0.1 + 0.2 dB is the same point as 0.3 dB.
-        let mut sampler = Sampler::new(qam, [seed, (snr_db * 1e6).round() as i64 as u64], set);
+        let sampler = Sampler::new(qam, [seed, (snr_db * 1e6).round() as i64 as u64], set);
         let mut batch = Batch::new(self.receiver.shape(), 0);
         let mut worker = self.receiver.worker();
         let mut run = |index: u64| {

@@ -1,6 +1,6 @@
 //! Reproducibility, stopping and counting.
 
-use stbc_channel::{Batch, Sampler, Shape};
+use stbc_channel::{BLOCK, Batch, Sampler, Shape};
 use stbc_codes::{Design, Qam};
 use stbc_receiver::Receiver;
 use stbc_sim::{BATCH_FRAMES, Decoder, Engine, InstructionSet, Settings, Simulation, Tally};
@@ -76,7 +76,7 @@ fn wrong_bits_are_those_of_the_gray_labels() {
         let label = |symbol: f64| settings.qam.label(symbol as i32).unwrap();
         let wrong = |i: usize| -> u64 {
             let decided =
-                worker.decisions()[i / 16 * 8..].iter().map(|row| f64::from(row.0[i % 16]));
+                worker.decisions()[i / BLOCK * 8..].iter().map(|row| f64::from(row.0[i % BLOCK]));
             let pairs = batch.frame(i).symbols.into_iter().zip(decided);
             pairs.map(|(a, b)| u64::from((label(a) ^ label(b)).count_ones())).sum()
         };

@@ -130,8 +130,8 @@ fn tree_search(
         pattern.push(0..depth);
     }
     let mut searcher = Searcher::new(0.0, n, levels, prune);
-    searcher
-        .search(Problem { pattern: &pattern, values: &values, live: true, tolerance: 0.0 }, stop)?;
+    let (pattern, values, patience) = (&pattern, &values[..], f32::INFINITY);
+    searcher.search(Problem { pattern, values, live: true, tolerance: 0.0, patience }, stop)?;
     for (&k, &value) in seen.iter().zip(searcher.point()) {
         point[k] = value as i32;
     }

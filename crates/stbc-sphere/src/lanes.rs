@@ -7,10 +7,12 @@
 //! sphere. A lane's answer and effort do not depend on the other lanes.
 
 use crate::{Effort, Error, MAX_STEPS};
-use stbc_lanes::Word;
+use stbc_lanes::{MAX_LANES, Word};
 
 /// Steps between two looks at the stop signal. It also keeps `f32` counters exact.
 const POLL: u64 = 1 << 16;
+/// Steps between two looks for lanes to give up.
+const REVIEW: u64 = 8;
 /// The share of a distance, in units of the word's epsilon, that rounding may change.
 const ROUNDING: f64 = 16.0;
 
@@ -55,6 +57,17 @@ pub struct Problem<'a, W: Word> {
     pub live: W::Mask,
     /// Two distances this close cannot be told apart.
     pub tolerance: W,
+    /// A lane is given up once it has visited this many inner nodes, so that it
+    /// cannot hold up the rest. It may be infinite.
+    pub patience: f32,
+}
+
+/// How the lanes of a search ended.
+pub struct Outcome<W: Word> {
+    /// The lanes that were not given up.
+    pub finished: W::Mask,
+    /// Those of them whose point is the only one within the tolerance.
+    pub clear: W::Mask,
 }
 
 /// Where the walk stands on one symbol.
@@ -69,6 +82,12 @@ struct Level<W> {
     untried: u32,
 }
 
+#[derive(Clone, Copy)]
+struct Counters<W> {
+    inner_nodes: W,
+    leaves: W,
+}
+
 /// Solves problems one after another without allocating, and counts the work.
 pub struct Searcher<W> {
     levels: u32,
@@ -76,9 +95,8 @@ pub struct Searcher<W> {
     stack: Vec<Level<W>>,
     path: Vec<W>,
     best: Vec<W>,
-    inner_nodes: W,
-    leaves: W,
-    spilled: Option<[Effort; 16]>,
+    counters: Counters<W>,
+    spilled: Option<[Effort; MAX_LANES]>,
     steps: u64,
 }
 
@@ -94,8 +112,7 @@ impl<W: Word> Searcher<W> {
             stack: vec![level; symbols],
             path: vec![zero; symbols],
             best: vec![word.splat(1.0); symbols],
-            inner_nodes: zero,
-            leaves: zero,
+            counters: Counters { inner_nodes: zero, leaves: zero },
             spilled: None,
             steps: 0,
         }
@@ -110,11 +127,12 @@ impl<W: Word> Searcher<W> {
     /// The work that these lanes did since the last call. That of the others is forgotten.
     #[inline(always)]
     pub fn take_effort(&mut self, lanes: W::Mask) -> Effort {
-        let zero = self.leaves.splat(0.0);
-        let candidates = W::select(lanes, self.leaves, zero).total() as u64;
-        let nodes = W::select(lanes, self.inner_nodes, zero).total() as u64 + candidates;
+        let Counters { inner_nodes, leaves } = self.counters;
+        let zero = leaves.splat(0.0);
+        let candidates = W::select(lanes, leaves, zero).total() as u64;
+        let nodes = W::select(lanes, inner_nodes, zero).total() as u64 + candidates;
         let mut effort = Effort { nodes, candidates };
-        (self.leaves, self.inner_nodes) = (zero, zero);
+        self.counters = Counters { inner_nodes: zero, leaves: zero };
         if let Some(spilled) = self.spilled.take() {
             let wanted = W::select(lanes, zero.splat(1.0), zero);
             (0..W::LANES).filter(|&i| wanted.lane(i) > 0.0).for_each(|i| effort += spilled[i]);
@@ -122,22 +140,7 @@ impl<W: Word> Searcher<W> {
         effort
     }
 
-    /// Moves the counters into integers, before they outgrow a float.
-    #[inline(always)]
-    fn spill(&mut self) {
-        for (lane, effort) in
-            self.spilled.get_or_insert_default()[..W::LANES].iter_mut().enumerate()
-        {
-            let candidates = self.leaves.lane(lane) as u64;
-            *effort +=
-                Effort { nodes: self.inner_nodes.lane(lane) as u64 + candidates, candidates };
-        }
-        self.leaves = self.leaves.splat(0.0);
-        self.inner_nodes = self.leaves;
-    }
-
-    /// Finds the closest point, and returns the lanes where no other is within
-    /// the tolerance. Call this inside [`Word::enter`].
+    /// Finds the closest point in each lane. Call this inside [`Word::enter`].
     ///
     /// # Errors
     /// If `stop` returns true, or the search takes too long.
@@ -149,85 +152,120 @@ impl<W: Word> Searcher<W> {
         &mut self,
         problem: Problem<W>,
         stop: &dyn Fn() -> bool,
-    ) -> Result<W::Mask, Error> {
-        let Problem { pattern, values, live, tolerance } = problem;
+    ) -> Result<Outcome<W>, Error> {
+        let Problem { pattern, values, live, tolerance, patience } = problem;
         let symbols = pattern.symbols();
         let (weights, values) = values.split_at(symbols);
         let (centres, couplings) = values.split_at(symbols);
+        let (stack, path) = (&mut self.stack[..symbols], &mut self.path[..symbols]);
         let word = tolerance;
         let (zero, one, two) = (word.splat(0.0), word.splat(1.0), word.splat(2.0));
         let (top, infinity) = (word.splat(f64::from(self.levels - 1)), word.splat(f64::INFINITY));
         let slack = word.splat(1.0 + ROUNDING * W::EPSILON);
 
+        let mut counters = Counters { inner_nodes: zero, leaves: zero };
         let (mut best, mut second, mut radius) = (infinity, infinity, infinity);
         let mut above = W::select(live, zero, infinity);
-        let mut depth = 0;
-        let deadline = self.steps + MAX_STEPS;
-        loop {
-            self.steps += 1;
-            if self.steps.is_multiple_of(POLL) {
-                self.spill();
-                if stop() {
-                    return Err(Error::Stopped);
-                } else if self.steps > deadline {
-                    return Err(Error::TooHard { symbols, levels: self.levels });
+        let (mut depth, mut steps) = (0, 0u64);
+        let mut patience = word.splat(patience.into());
+        'walk: loop {
+            steps += 1;
+            if steps.is_multiple_of(REVIEW) {
+                radius = W::select(counters.inner_nodes.less(patience), radius, zero);
+                second = W::select(counters.inner_nodes.less(patience), second, zero);
+                if steps.is_multiple_of(POLL) {
+                    patience = patience - counters.inner_nodes;
+                    counters.spill(self.spilled.get_or_insert_default());
+                    if stop() {
+                        return Err(Error::Stopped);
+                    } else if steps > MAX_STEPS {
+                        return Err(Error::TooHard { symbols, levels: self.levels });
+                    }
                 }
             }
 
             let (start, end) = pattern.rows[depth];
             let mut centre = centres[depth];
             for (&coupling, &j) in couplings[start..end].iter().zip(&pattern.sources[start..end]) {
-                centre = centre - coupling * self.path[j];
+                centre = centre - coupling * path[j];
             }
-            let mut x = nearest_odd((-top).larger(top.smaller(centre)));
+            let x = nearest_odd(centre.smaller(top).larger(-top));
             let miss = centre - x;
-            let mut cost = above + weights[depth] * miss * miss;
-            let mut inside = cost.less(radius);
+            let cost = above + weights[depth] * miss * miss;
+            path[depth] = x;
 
-            let mut descend = W::any(inside);
-            if depth + 1 < symbols {
-                let untried = self.levels - 1;
-                self.stack[depth] = Level { centre, above, low: x, high: x, untried };
-            } else {
-                self.leaves = self.leaves + W::select(above.less(radius), one, zero);
-                if descend {
+            if depth + 1 == symbols {
+                counters.leaves = counters.leaves + W::select(above.less(radius), one, zero);
+                if W::any(cost.less(radius)) {
                     // The runner-up on this branch is the other neighbour of the centre.
                     let gap = two + W::select(centre.abs().less(top), -miss.abs(), miss.abs());
                     let neighbour = above + weights[depth] * gap * gap;
                     let better = cost.less(best);
                     second = second.smaller(W::select(better, best.smaller(neighbour), cost));
-                    best = best.smaller(cost);
-                    self.path[depth] = x;
-                    for (kept, &tried) in self.best[..symbols].iter_mut().zip(&self.path) {
+                    best = W::select(better, cost, best);
+                    for (kept, &tried) in self.best.iter_mut().zip(&*path) {
                         *kept = W::select(better, tried, *kept);
                     }
                     if self.prune {
                         radius = second.smaller(best * slack + tolerance);
                     }
                 }
-                descend = false;
+            } else if counters.enter(cost, radius) {
+                stack[depth] = Level { centre, above, low: x, high: x, untried: self.levels - 1 };
+                (above, depth) = (cost, depth + 1);
+                continue;
             }
 
             // Values come in order of distance, so one outside the sphere ends its level.
-            while !descend {
-                if depth == 0 {
-                    return Ok((best * slack + tolerance).less(second));
-                }
+            while depth > 0 {
                 depth -= 1;
-                let level = &mut self.stack[depth];
+                let level = &mut stack[depth];
                 if level.untried > 0 {
-                    x = level.advance(top, two);
-                    let miss = level.centre - x;
-                    cost = level.above + weights[depth] * miss * miss;
-                    inside = cost.less(radius);
-                    descend = W::any(inside);
+                    path[depth] = level.advance(top, two);
+                    let miss = level.centre - path[depth];
+                    let cost = level.above + weights[depth] * miss * miss;
+                    if counters.enter(cost, radius) {
+                        (above, depth) = (cost, depth + 1);
+                        continue 'walk;
+                    }
                 }
             }
-            self.inner_nodes = self.inner_nodes + W::select(inside, one, zero);
-            self.path[depth] = x;
-            above = cost;
-            depth += 1;
+            break;
         }
+
+        self.counters.inner_nodes = self.counters.inner_nodes + counters.inner_nodes;
+        self.counters.leaves = self.counters.leaves + counters.leaves;
+        self.steps += steps;
+        if self.steps >= POLL {
+            self.steps = 0;
+            self.counters.spill(self.spilled.get_or_insert_default());
+            if stop() {
+                return Err(Error::Stopped);
+            }
+        }
+        let finished = counters.inner_nodes.less(patience);
+        Ok(Outcome { finished, clear: finished & (best * slack + tolerance).less(second) })
+    }
+}
+
+impl<W: Word> Counters<W> {
+    /// Counts a node for the lanes that have it inside their sphere, and says whether any has.
+    #[inline(always)]
+    fn enter(&mut self, cost: W, radius: W) -> bool {
+        let inside = cost.less(radius);
+        self.inner_nodes = self.inner_nodes + W::select(inside, cost.splat(1.0), cost.splat(0.0));
+        W::any(inside)
+    }
+
+    /// Moves the counts into integers, before they outgrow a float.
+    #[inline(always)]
+    fn spill(&mut self, totals: &mut [Effort; MAX_LANES]) {
+        let Self { inner_nodes, leaves } = *self;
+        for (lane, total) in totals[..W::LANES].iter_mut().enumerate() {
+            let candidates = leaves.lane(lane) as u64;
+            *total += Effort { nodes: inner_nodes.lane(lane) as u64 + candidates, candidates };
+        }
+        *self = Self { inner_nodes: leaves.splat(0.0), leaves: leaves.splat(0.0) };
     }
 }
 
@@ -248,7 +286,7 @@ impl<W: Word> Level<W> {
 /// The nearest odd integer. Zero gives +1.
 #[inline(always)]
 fn nearest_odd<W: Word>(value: W) -> W {
-    let half = value.splat(0.5);
-    let steps = (value * half - half).nearest_integer();
-    steps + steps + value.splat(1.0)
+    // Floats of this size are two apart, so the sum rounds to an even number.
+    let (one, large) = (value.splat(1.0), value.splat(3.0 / W::EPSILON));
+    (((value - one) + large) - large) + one
 }

@@ -84,8 +84,8 @@ fn a_long_search_can_be_stopped() {
     }
 }
 
-/// Solves 16 three-symbol problems, and gives the points, the clear lanes and the effort.
-struct InLanes<'a>(&'a [[f32; 16]; 9], f64);
+/// Solves 32 three-symbol problems, and gives the points, the clear lanes and the effort.
+struct InLanes<'a>(&'a [[f32; 32]; 9], f64);
 
 impl Kernel for InLanes<'_> {
     type Output = (Vec<([f64; 3], bool)>, Effort);
@@ -97,11 +97,13 @@ impl Kernel for InLanes<'_> {
         (0..3).for_each(|depth| pattern.push(0..depth));
         let mut searcher = Searcher::new(zero, 3, 4, true);
         let mut answers = Vec::new();
-        for first in (0..16).step_by(Single::<S>::LANES) {
+        for first in (0..32).step_by(Single::<S>::LANES) {
             let values = &self.0.map(|row| zero.load(&row[first..]));
             let (live, tolerance) = (zero.less(one), zero.splat(self.1));
-            let problem = Problem { pattern: &pattern, values, live, tolerance };
-            let clear = Single::select(searcher.search(problem, &|| false).unwrap(), one, zero);
+            let problem =
+                Problem { pattern: &pattern, values, live, tolerance, patience: f32::INFINITY };
+            let clear =
+                Single::select(searcher.search(problem, &|| false).unwrap().clear, one, zero);
             answers.extend((0..Single::<S>::LANES).map(|lane| {
                 ([0, 1, 2].map(|i| searcher.point()[i].lane(lane)), clear.lane(lane) == 1.0)
             }));
@@ -114,9 +116,9 @@ impl Kernel for InLanes<'_> {
 fn lanes_are_independent_and_report_near_ties() {
     let rng = &mut ChaCha8Rng::seed_from_u64(4);
     let (tolerance, mut ties) = (0.3, 0);
-    for _ in 0..100 {
+    for _ in 0..50 {
         let values = std::array::from_fn(|row| {
-            [0; 16].map(|_| rng.random_range(if row < 3 { 0.05..1.0 } else { -3.0..3.0 }))
+            [0; 32].map(|_| rng.random_range(if row < 3 { 0.05..1.0 } else { -3.0..3.0 }))
         });
         let sets = InstructionSet::available();
         let widest = sets[0].dispatch(InLanes(&values, tolerance));

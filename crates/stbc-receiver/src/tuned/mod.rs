@@ -15,6 +15,7 @@ mod group;
 mod plan;
 mod probes;
 mod signals;
+mod tier;
 
 pub use engine::{Lanes, lanes};
 pub use plan::Plan;
