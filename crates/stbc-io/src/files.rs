@@ -1,34 +1,14 @@
 //! From a path to its content.
 
 use crate::{
-    Error, Orientation, Results, design_from_json, results_from_json, rotation::rotation_from_text,
+    Error, Orientation, Results, design_from_json, read_text, results_from_json,
+    rotation::rotation_from_text,
 };
 use stbc_codes::{Design, Rotation};
-use std::{fs::File, io::Read, path::Path};
-
-/// Room for the largest design, written with every digit.
-const MAX_BYTES: u64 = 256 << 20;
-
-/// UTF-8, or UTF-16 with a byte-order mark.
-fn read_text(path: &Path) -> Result<String, Error> {
-    let too_large = || Error::Format(format!("the file is larger than {} MiB", MAX_BYTES >> 20));
-    let file = File::open(path)?;
-    if file.metadata()?.len() > MAX_BYTES {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::new();
-    if file.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES {
-        return Err(too_large());
-    }
-    match encoding_rs::UTF_8.decode(&bytes) {
-        (text, _, false) => Ok(text.into_owned()),
-        _ => Err(Error::Format("this is not Unicode text; save it as UTF-8".into())),
-    }
-}
+use std::path::Path;
 
 fn parse_file<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T, Error>) -> Result<T, Error> {
-    let parsed = read_text(path).and_then(|text| parse(&text));
-    parsed.map_err(|cause| Error::InFile { path: path.into(), cause: cause.into() })
+    parse(&read_text(path)?).map_err(|cause| cause.in_file(path))
 }
 
 /// Reads a design file. A design without a name takes the file's.

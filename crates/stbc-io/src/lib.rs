@@ -9,16 +9,20 @@
 
 mod design_json;
 mod files;
+mod input;
+mod output;
 mod result_json;
 mod rotation;
 mod symbolic;
 
 pub use design_json::{design_from_json, design_to_json};
 pub use files::{read_design, read_results, read_rotation};
+pub use input::read_text;
+pub use output::write_atomically;
 pub use result_json::{ResultPoint, Results, results_from_json};
 pub use symbolic::Symbolic;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// How the matrices in a file are laid out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,4 +55,10 @@ pub enum Error {
         /// What is wrong with it.
         cause: Box<Error>,
     },
+}
+
+impl Error {
+    pub(crate) fn in_file(self, path: &Path) -> Self {
+        Self::InFile { path: path.into(), cause: self.into() }
+    }
 }
