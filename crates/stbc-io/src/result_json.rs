@@ -1,7 +1,7 @@
 //! The result file that `stbc simulate` writes, as far as a figure needs it.
 
 use crate::Error;
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer, de::Error as _};
 use std::collections::HashSet;
 
 /// The error rates of one code under one or more decoders.
@@ -13,8 +13,10 @@ pub struct Results {
     /// The code's name.
     pub code: String,
     /// M, the size of the constellation.
+    #[serde(deserialize_with = "whole")]
     pub qam: u32,
     /// The number of receive antennas.
+    #[serde(deserialize_with = "whole")]
     pub rx: usize,
     /// One for each decoder and SNR.
     pub points: Vec<ResultPoint>,
@@ -40,6 +42,13 @@ pub struct ResultPoint {
     pub ber_ci: [f64; 2],
     /// The mean number of nodes that the search visited in a frame.
     pub nodes_per_frame: Option<f64>,
+}
+
+/// A script that rewrites the file may turn 4 into 4.0.
+fn whole<'de, D: Deserializer<'de>, T: TryFrom<u64>>(input: D) -> Result<T, D::Error> {
+    let number = f64::deserialize(input)?;
+    let count = T::try_from(number as u64).ok().filter(|_| number as u64 as f64 == number);
+    count.ok_or_else(|| D::Error::custom(format!("{number} is not a count")))
 }
 
 impl ResultPoint {

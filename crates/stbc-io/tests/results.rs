@@ -10,7 +10,7 @@ fn document() -> Value {
             "ber": 0, "ber_ci": [0, 1e-3], "effective_samples": 7,
         })
     };
-    json!({"code": "golden", "qam": 4, "rx": 2, "method": {}, "points": [point(0.0), point(-2.5)]})
+    json!({"code": "golden", "qam": 4.0, "rx": 2, "method": {}, "points": [point(0.0), point(-2.5)]})
 }
 
 #[test]
@@ -32,6 +32,7 @@ fn a_result_reads_in_any_unicode_form_and_with_unknown_fields() {
 fn a_fault_is_named() {
     for (place, value, cause) in [
         ("/points", json!([]), "no points"),
+        ("/rx", json!(1.5), "1.5 is not a count"),
         ("/points/1/snr_db", json!(-0.0), "given twice"),
         ("/points/1/fer", json!(0.31), "point 2 (\"ml\" at -2.5 dB): fer is 0.31"),
         ("/points/1/fer_ci", json!([0.3, 0.2]), "fer_ci is [0.3, 0.2]"),
