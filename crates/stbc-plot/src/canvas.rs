@@ -13,8 +13,10 @@ pub(crate) const UNITS_PER_PIXEL: f64 = 10.0;
 /// plotters divides a text size by this before it writes SVG.
 const TEXT_SCALE: f64 = 1.24;
 
+/// Corners often fall on half a unit, where the last bit of a sine, which varies with the
+/// processor, would decide the rounding. The nudge settles those ties.
 pub(crate) fn units(pixels: f64) -> i32 {
-    (pixels * UNITS_PER_PIXEL).round() as i32
+    (pixels * UNITS_PER_PIXEL + 1e-6).round() as i32
 }
 
 fn place(&(x, y): &Pixel) -> (i32, i32) {
@@ -95,5 +97,17 @@ impl Canvas<'_> {
         let style = type_style(size).pos(Pos::new(HPos::Center, VPos::Center));
         let style = style.transform(FontTransform::Rotate270);
         self.area.draw_text(text, &style, place(&at)).map_err(Error::draw)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::units;
+
+    #[test]
+    fn the_last_bit_does_not_decide_a_tie() {
+        for tie in (0..5000).map(|unit| (f64::from(unit) + 0.5) / 10.0) {
+            assert_eq!(units(tie.next_down()), units(tie.next_up()), "{tie}");
+        }
     }
 }

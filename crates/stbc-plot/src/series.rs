@@ -64,7 +64,7 @@ impl Series {
 pub(crate) struct Marks {
     pub look: Look,
     lines: Vec<Vec<Pixel>>,
-    intervals: Vec<(f64, [f64; 2])>,
+    intervals: Vec<(Pixel, [f64; 2])>,
     arrows: Vec<Pixel>,
     markers: Vec<Pixel>,
 }
@@ -75,7 +75,7 @@ impl Marks {
         let points = || series.points.iter();
         let runs = series.points.split(|point| point.is_bound).filter(|_| series.joined);
         let interval =
-            |point: &Point| Some((at(point).0, point.interval?.map(|end| place(point.x, end).1)));
+            |point: &Point| Some((at(point), point.interval?.map(|end| place(point.x, end).1)));
         // On a dense curve, markers that touch would merge into a band and hide their shape.
         let mut markers: Vec<&Point> = points().collect();
         markers.dedup_by(|next, kept| {
@@ -95,7 +95,7 @@ impl Marks {
     /// Everything that text must stay clear of. A marker counts as its two diagonals.
     pub fn strokes(&self) -> impl Iterator<Item = Segment> {
         let lines = self.lines.iter().flat_map(|line| line.windows(2).map(|w| [w[0], w[1]]));
-        let intervals = self.intervals.iter().map(|&(x, ends)| ends.map(|y| (x, y)));
+        let intervals = self.intervals.iter().map(|&((x, _), ends)| ends.map(|y| (x, y)));
         let arrows = self.arrows.iter().map(|&(x, y)| [(x, y), (x, y + ARROW_LENGTH)]);
         let r = 0.6 * MARKER_RADIUS;
         let cross = move |&(x, y): &Pixel| [r, -r].map(|dy| [(x - r, y - dy), (x + r, y + dy)]);
@@ -105,9 +105,7 @@ impl Marks {
     pub fn draw_lines(&self, canvas: &Canvas) -> Result<(), Error> {
         self.lines.iter().try_for_each(|line| self.look.line(canvas, line))?;
         self.arrows.iter().try_for_each(|&at| self.look.arrow(canvas, at))?;
-        // The caps of a bar that hides behind its marker would only blur the marker's shape.
-        let mut long = self.intervals.iter().filter(|(_, ends)| (ends[0] - ends[1]).abs() > 6.0);
-        long.try_for_each(|&(x, ends)| self.look.interval(canvas, x, ends))
+        self.intervals.iter().try_for_each(|&(at, ends)| self.look.interval(canvas, at, ends))
     }
 
     pub fn draw_markers(&self, canvas: &Canvas) -> Result<(), Error> {

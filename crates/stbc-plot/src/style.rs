@@ -68,9 +68,12 @@ impl Look {
         }
     }
 
+    fn radii(&self) -> [f64; 2] {
+        SHAPES[self.shape].2.map(|radius| radius * if self.hollow { 1.25 } else { 0.8 })
+    }
+
     pub fn marker(&self, canvas: &Canvas, (x, y): Pixel) -> Result<(), Error> {
-        let (corners, turn, radii) = SHAPES[self.shape];
-        let radii = radii.map(|radius| radius * if self.hollow { 1.25 } else { 0.8 });
+        let ((corners, turn, _), radii) = (SHAPES[self.shape], self.radii());
         let corner = |i: usize| {
             let (sin, cos) = (TAU * (turn + i as f64 / corners as f64)).sin_cos();
             (x + radii[i % 2] * sin, y - radii[i % 2] * cos)
@@ -80,10 +83,12 @@ impl Look {
         canvas.outline(&corners, pen(self.colour, 1.2))
     }
 
-    pub fn interval(&self, canvas: &Canvas, x: f64, ends: [f64; 2]) -> Result<(), Error> {
-        let pen = pen(self.colour, 1.0);
+    /// A bar through the marker at `at`. A cap under the marker would only blur its shape.
+    pub fn interval(&self, canvas: &Canvas, at: Pixel, ends: [f64; 2]) -> Result<(), Error> {
+        let (x, pen) = (at.0, pen(self.colour, 1.0));
         canvas.line(&ends.map(|y| (x, y)), pen)?;
-        ends.iter().try_for_each(|&y| canvas.line(&[(x - 3.0, y), (x + 3.0, y)], pen))
+        let mut caps = ends.iter().filter(|&y| (y - at.1).abs() > self.radii()[0]);
+        caps.try_for_each(|&y| canvas.line(&[(x - 3.0, y), (x + 3.0, y)], pen))
     }
 
     pub fn arrow(&self, canvas: &Canvas, at: Pixel) -> Result<(), Error> {

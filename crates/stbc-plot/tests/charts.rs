@@ -76,6 +76,17 @@ fn points_intervals_and_bounds_read_back_off_the_axes() {
 }
 
 #[test]
+fn only_ends_that_clear_the_marker_get_a_cap() {
+    for (interval, expected) in [([0.0299, 0.0301], 0), ([0.0299, 0.09], 1), ([0.011, 0.09], 2)] {
+        let point = Point::new(0.0, 0.03).with_interval(interval);
+        let figure = chart(vec![Series::scatter("a", vec![point])]).draw().unwrap();
+        let paths = paths(&Document::parse(figure.svg()).unwrap(), BLUE);
+        let caps = paths.iter().filter(|path| path.len() == 2 && path[0].0 != path[1].0);
+        assert_eq!(caps.count(), expected, "{interval:?}");
+    }
+}
+
+#[test]
 fn the_legend_is_clear_of_the_curves_and_on_the_page() {
     let falling = vec![line("a", &[(0.0, 1.0), (9.0, 1e-4)])];
     let rising = vec![line("a", &[(0.0, 1e-4), (9.0, 1.0)])];
