@@ -1,7 +1,7 @@
 //! The figure files that several commands write.
 
 use anyhow::{Result, ensure};
-use stbc_plot::{Abscissa, Chart, Curves, Format, Source};
+use stbc_plot::{Abscissa, Chart, Curves, Format, Metric, Source};
 use std::path::{Path, PathBuf};
 
 /// A place for a figure, checked while parsing so that a typing slip costs no simulation.
@@ -28,9 +28,9 @@ impl FigurePath {
     /// Draws a result document as `stbc plot` would draw its file.
     pub fn write_result(&self, document: &serde_json::Value, against_ebn0: bool) -> Result<()> {
         let results = stbc_io::results_from_json(&document.to_string())?;
-        let source = Source { name: results.code.clone(), label: None, results };
+        let source = Source::new(results.code.clone(), results);
         let abscissa = if against_ebn0 { Abscissa::EbN0 } else { Abscissa::Snr };
-        self.write(&Curves { abscissa, ..Curves::default() }.chart(&[source])?)
+        self.write(&Curves::new(Metric::FrameErrors, abscissa).chart(&[source])?)
     }
 
     pub fn write(&self, chart: &Chart) -> Result<()> {
@@ -40,7 +40,7 @@ impl FigurePath {
         if !missing.is_empty() {
             let outcome = match Format::of(&self.0)? {
                 Format::Svg => "the viewer needs a font that has them",
-                Format::Png => "they show as boxes, so write SVG to keep them",
+                _ => "they show as boxes, so write SVG to keep them",
             };
             eprintln!("warning: the figure's font lacks the characters {missing:?}; {outcome}");
         }

@@ -9,6 +9,7 @@ use std::collections::HashSet;
 /// Unknown fields are ignored, so that newer files still read.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(expecting = "an object with \"points\"")]
+#[non_exhaustive]
 pub struct Results {
     /// The code's name.
     pub code: String,
@@ -25,6 +26,7 @@ pub struct Results {
 /// One decoder at one SNR.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(expecting = "a point with \"decoder\", \"snr_db\", \"fer\" and \"ber\"")]
+#[non_exhaustive]
 pub struct ResultPoint {
     /// The decoder's name, such as `pic-sic`.
     pub decoder: String,

@@ -25,6 +25,7 @@ const TICK: f64 = 3.5;
 
 /// Series on a pair of axes. All text is literal: nothing in it is read as markup.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Chart {
     /// Above the axes. It may be empty.
     pub title: String,
@@ -43,6 +44,16 @@ impl Chart {
     pub const MAX_POINTS: usize = 100_000;
     /// The most characters in a title or label.
     pub const MAX_TEXT: usize = 500;
+
+    /// A chart without a title.
+    pub fn new(x: Axis, y: Axis, series: Vec<Series>) -> Self {
+        Self { title: String::new(), x, y, series }
+    }
+
+    /// The same chart with this title.
+    pub fn with_title(self, title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..self }
+    }
 
     fn points(&self) -> impl Iterator<Item = &Point> {
         self.series.iter().flat_map(|series| &series.points)

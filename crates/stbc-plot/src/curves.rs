@@ -5,6 +5,7 @@ use stbc_io::{ResultPoint, Results};
 
 /// What the vertical axis shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Metric {
     /// The frame error rate, with its interval.
     #[default]
@@ -17,6 +18,7 @@ pub enum Metric {
 
 /// What the horizontal axis shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Abscissa {
     /// The SNR at each receive antenna.
     #[default]
@@ -27,6 +29,7 @@ pub enum Abscissa {
 
 /// One result file.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Source {
     /// For messages, and for the legend where the settings do not tell two files apart.
     pub name: String,
@@ -37,10 +40,20 @@ pub struct Source {
 }
 
 impl Source {
+    /// A result that the legend describes by its settings.
+    pub fn new(name: impl Into<String>, results: Results) -> Self {
+        Self { name: name.into(), label: None, results }
+    }
+
+    /// The same result with this [`label`](Self::label).
+    pub fn with_label(self, label: Option<String>) -> Self {
+        Self { label, ..self }
+    }
+
     fn settings(&self) -> [String; 3] {
         let Results { code, qam, rx, .. } = &self.results;
         let antennas = if *rx == 1 { "antenna" } else { "antennas" };
-        [code.clone(), format!("{qam}-QAM"), format!("{rx} receive {antennas}")]
+        [code.trim().into(), format!("{qam}-QAM"), format!("{rx} receive {antennas}")]
     }
 
     /// In the file's order, and never more than it takes to pass the chart's limit.
@@ -68,6 +81,7 @@ fn join<'a>(parts: impl Iterator<Item = &'a String>) -> String {
 ///
 /// The settings that all curves share make the title, and the others the legend.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Curves {
     /// The vertical axis.
     pub metric: Metric,
@@ -78,6 +92,11 @@ pub struct Curves {
 }
 
 impl Curves {
+    /// Curves on these axes, with the shared settings as their title.
+    pub fn new(metric: Metric, abscissa: Abscissa) -> Self {
+        Self { metric, abscissa, title: None }
+    }
+
     fn point(&self, point: &ResultPoint) -> Result<Point, &'static str> {
         let x = match self.abscissa {
             Abscissa::Snr => point.snr_db,

@@ -9,6 +9,7 @@ const PNG_SCALE: f32 = 4.0;
 
 /// A figure's file format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Format {
     /// Vector graphics, with text as text and the glyphs inside.
     Svg,

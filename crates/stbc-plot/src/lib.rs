@@ -12,13 +12,8 @@
 //!     Point::new(20.0, 3e-4).with_interval([2e-4, 4e-4]),
 //!     Point::upper_bound(30.0, 4e-6),
 //! ];
-//! let chart = Chart {
-//!     title: String::new(),
-//!     x: Axis::linear("SNR (dB)"),
-//!     y: Axis::log("Frame error rate"),
-//!     series: vec![Series::line("ML", points)],
-//! };
-//! let figure = chart.draw()?;
+//! let (x, y) = (Axis::linear("SNR (dB)"), Axis::log("Frame error rate"));
+//! let figure = Chart::new(x, y, vec![Series::line("ML", points)]).draw()?;
 //! assert!(figure.svg().contains("10⁻⁴"));
 //! assert!(figure.png()?.starts_with(b"\x89PNG"));
 //! # Ok::<(), stbc_plot::Error>(())

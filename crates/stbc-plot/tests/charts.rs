@@ -14,7 +14,7 @@ const GRID: &str = "#C8C8C8";
 const LEGEND: &str = "#808080";
 
 fn chart(series: Vec<Series>) -> Chart {
-    Chart { title: String::new(), x: Axis::linear("SNR"), y: Axis::log("FER"), series }
+    Chart::new(Axis::linear("SNR"), Axis::log("FER"), series)
 }
 
 fn line(label: &str, points: &[Xy]) -> Series {
@@ -141,8 +141,7 @@ fn labels_stay_text_and_bring_their_glyphs() {
 #[test]
 fn the_png_has_the_text_and_the_curve() {
     let pixels = |title: &str| {
-        let chart =
-            Chart { title: title.into(), ..chart(vec![line("a", &[(0.0, 1.0), (9.0, 0.1)])]) };
+        let chart = chart(vec![line("a", &[(0.0, 1.0), (9.0, 0.1)])]).with_title(title);
         Pixmap::decode_png(&chart.draw().unwrap().png().unwrap()).unwrap()
     };
     let count =

@@ -1,27 +1,23 @@
 //! From results to series, titles and legends.
 
-use stbc_io::{ResultPoint, Results};
+use serde_json::json;
 use stbc_plot::{Abscissa, Curves, Metric, Point, Series, Source};
 
 fn source(name: &str, qam: u32, decoders: &[&str]) -> Source {
-    let point = |decoder: &&str| ResultPoint {
-        decoder: decoder.to_string(),
-        snr_db: 10.0,
-        ebn0_db: Some(7.0),
-        fer: 0.2,
-        fer_ci: [0.1, 0.3],
-        ber: 0.0,
-        ber_ci: [0.0, 0.01],
-        nodes_per_frame: None,
+    let point = |decoder: &&str| {
+        json!({
+            "decoder": decoder, "snr_db": 10, "ebn0_db": 7,
+            "fer": 0.2, "fer_ci": [0.1, 0.3], "ber": 0, "ber_ci": [0, 0.01],
+        })
     };
-    let results =
-        Results { code: "golden".into(), qam, rx: 2, points: decoders.iter().map(point).collect() };
-    Source { name: name.into(), label: None, results }
+    let points: Vec<_> = decoders.iter().map(point).collect();
+    let document = json!({"code": "golden", "qam": qam, "rx": 2, "points": points});
+    Source::new(name, stbc_io::results_from_json(&document.to_string()).unwrap())
 }
 
 #[test]
 fn shared_settings_make_the_title_and_the_others_the_legend() {
-    let labelled = |source: Source| Source { label: Some("mine".into()), ..source };
+    let labelled = |source: Source| source.with_label(Some("mine".into()));
     let all = "golden, 4-QAM, 2 receive antennas";
     for (sources, title, labels) in [
         (vec![source("a", 4, &["ml"])], all, &["ML"][..]),
@@ -52,11 +48,11 @@ fn shared_settings_make_the_title_and_the_others_the_legend() {
 #[test]
 fn the_axes_pick_their_fields() {
     let sources = [source("a.json", 4, &["ml"])];
-    let bits = Curves { metric: Metric::BitErrors, abscissa: Abscissa::EbN0, title: None };
+    let bits = Curves::new(Metric::BitErrors, Abscissa::EbN0);
     assert_eq!(
         bits.chart(&sources).unwrap().series,
         [Series::line("ML", vec![Point::upper_bound(7.0, 0.01)])]
     );
-    let nodes = Curves { metric: Metric::Nodes, ..bits }.chart(&sources);
+    let nodes = Curves::new(Metric::Nodes, Abscissa::Snr).chart(&sources);
     assert_eq!(nodes.unwrap_err().to_string(), "a.json: \"ml\" at 10 dB has no nodes_per_frame");
 }

@@ -86,31 +86,32 @@ fn chart(tx: usize, codes: &[Candidate]) -> Chart {
         };
         Series::line(format!("{cost}: {}", code.family), points)
     };
-    Chart {
-        title: format!("The best codes for N = {tx}, by worst-case complexity"),
-        x: Axis::whole("Delay (channel uses)"),
-        y: Axis::linear("Rate (complex symbols per channel use)").including(0.0),
-        series: families.into_iter().map(series).collect(),
-    }
+    let x = Axis::whole("Delay (channel uses)");
+    let y = Axis::linear("Rate (complex symbols per channel use)").including(0.0);
+    Chart::new(x, y, families.into_iter().map(series).collect())
+        .with_title(format!("The best codes for N = {tx}, by worst-case complexity"))
 }
 
 impl Args {
     /// Which limit to relax, and how far.
-    fn advice(&self, limits: Limits) -> Result<String> {
-        let any_delay = tradeoff::best(self.tx, Limits { max_delay: None, ..limits })?.codes;
+    fn advice(&self, mut limits: Limits) -> Result<String> {
+        limits.max_delay = None;
+        let any_delay = tradeoff::best(self.tx, limits)?.codes;
         if let Some(delay) = any_delay.iter().map(|code| code.delay).min() {
             return Ok(format!("the shortest delay that meets the others is {delay}"));
         }
-        let limits = Limits { max_delay: Some(usize::MAX), min_rate: None, ..limits };
+        (limits.max_delay, limits.min_rate) = (Some(usize::MAX), None);
         let any_rate = tradeoff::best(self.tx, limits)?.codes;
         let rate = any_rate.iter().map(Candidate::real_rate).fold(0.0, f64::max);
         Ok(format!("the highest rate at any delay is {:.3}", (rate * 1e3).floor() / 1e3))
     }
 
     pub fn run(self, out: &mut dyn Write) -> Result<()> {
-        let Self { tx, max_delay, min_rate, max_complexity, .. } = self;
-        let limits = Limits { max_delay, min_rate, max_complexity };
-        let Best { max_delay, codes } = tradeoff::best(tx, limits)?;
+        let Self { tx, max_delay, min_rate, max_complexity, uniform, .. } = self;
+        let mut limits = Limits::default();
+        (limits.max_delay, limits.min_rate) = (max_delay, min_rate);
+        (limits.max_complexity, limits.uniform) = (max_complexity, uniform);
+        let Best { max_delay, codes, .. } = tradeoff::best(tx, limits)?;
         if codes.is_empty() {
             bail!("no built-in code for --tx {tx} meets these limits; {}", self.advice(limits)?);
         }

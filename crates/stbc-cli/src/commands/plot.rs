@@ -64,7 +64,7 @@ impl Args {
             let replaced = self.out.iter().any(|out| out.is(path));
             ensure!(!replaced, "--out would replace the result file {name}");
             let results = stbc_io::read_results(path)?;
-            Ok(Source { name, label: self.label.get(index).cloned(), results })
+            Ok(Source::new(name, results).with_label(self.label.get(index).cloned()))
         };
         self.results.iter().enumerate().map(read).collect()
     }
@@ -80,7 +80,9 @@ impl Args {
             Across::Snr => Abscissa::Snr,
             Across::Ebn0 => Abscissa::EbN0,
         };
-        let chart = Curves { metric, abscissa, title: self.title }.chart(&sources)?;
+        let mut curves = Curves::new(metric, abscissa);
+        curves.title = self.title;
+        let chart = curves.chart(&sources)?;
         self.out.iter().try_for_each(|out| out.write(&chart))
     }
 }
