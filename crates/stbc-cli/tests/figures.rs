@@ -64,6 +64,7 @@ fn bad_input_is_named_and_writes_nothing() {
         ("explore --tx 4 --min-rate 1/0", "finite"),
         ("explore --tx 4 --max-complexity -1", "from 0 up"),
         ("explore --tx 4 --min-rate 3 --max-delay 8 --plot a.svg", "meets the others is 12"),
+        ("explore --tx 4 --min-rate 4/3 --uniform", "highest rate at any delay is 1.000"),
         ("explore --tx 4 --min-rate 1 --max-complexity 0", "highest rate at any delay is 0.99"),
     ] {
         let (code, out, err) = run(folder.path(), line);

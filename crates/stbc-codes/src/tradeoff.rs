@@ -3,7 +3,8 @@
 //! ```
 //! use stbc_codes::tradeoff::{self, Limits};
 //!
-//! let limits = Limits { min_rate: Some(2.0), max_delay: Some(6), ..Limits::default() };
+//! let mut limits = Limits::default();
+//! (limits.min_rate, limits.max_delay) = (Some(2.0), Some(6));
 //! let best = tradeoff::best(4, limits)?;
 //! assert_eq!(best.codes[0].code, "layered:tx=4,lambda=4,layers=3");
 //! # Ok::<(), stbc_codes::Error>(())
@@ -29,6 +30,7 @@ const CLASSIC: [&str; 10] = [
 
 /// What a code must meet. Each bound is inclusive.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Limits {
     /// In channel uses. Rate grows with delay without end, so `None` means twice
     /// the shortest delay that meets the other limits.
@@ -37,10 +39,13 @@ pub struct Limits {
     pub min_rate: Option<f64>,
     /// The `e` of the worst-case complexity `Mᵉ`.
     pub max_complexity: Option<f64>,
+    /// Whether a code must have the [uniform bound](Candidate::uniform).
+    pub uniform: bool,
 }
 
 /// A code that meets the rank criterion under PIC-SIC.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Candidate {
     /// The name that builds it.
     pub code: String,
@@ -80,6 +85,7 @@ impl Candidate {
 
 /// The outcome of [`best`].
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Best {
     /// The longest delay that was considered.
     pub max_delay: usize,
@@ -154,6 +160,7 @@ pub fn best(tx_antennas: usize, limits: Limits) -> Result<Best, Error> {
     all.retain(|code| {
         limits.min_rate.is_none_or(|rate| code.real_rate() >= rate)
             && limits.max_complexity.is_none_or(|most| code.complexity_exponent() <= most)
+            && (code.uniform || !limits.uniform)
     });
     let shortest = all.iter().map(|code| code.delay).min().unwrap_or(Design::MAX_DELAY);
     let max_delay = limits.max_delay.unwrap_or(2 * shortest).min(Design::MAX_DELAY);

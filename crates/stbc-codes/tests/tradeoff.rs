@@ -11,6 +11,12 @@ fn figures(design: &Design) -> (usize, usize, usize) {
     (design.grouping().largest(), design.delay(), design.symbols())
 }
 
+fn limits(max_delay: Option<usize>, min_rate: Option<f64>) -> Limits {
+    let mut limits = Limits::default();
+    (limits.max_delay, limits.min_rate) = (max_delay, min_rate);
+    limits
+}
+
 fn built(tx: usize, max_delay: usize) -> Vec<Design> {
     let mut names =
         ["alamouti", "golden", "silver", "jafarkhani-rotated"].map(String::from).to_vec();
@@ -41,8 +47,8 @@ fn the_best_codes_are_those_that_brute_force_leaves() {
                     && symbols as f64 / (2 * delay) as f64 >= min_rate
                     && (size - 1) as f64 <= 2.0 * max_complexity
             });
-            let (min_rate, max_complexity) = (Some(min_rate), Some(max_complexity));
-            let limits = Limits { max_delay: Some(11), min_rate, max_complexity };
+            let mut limits = limits(Some(11), Some(min_rate));
+            limits.max_complexity = Some(max_complexity);
             let mut found = BTreeSet::new();
             for code in tradeoff::best(tx, limits).unwrap().codes {
                 let design: Design = code.code.parse().unwrap();
@@ -62,15 +68,26 @@ fn the_best_codes_are_those_that_brute_force_leaves() {
 fn the_default_delay_reaches_the_rate_that_is_asked_for() {
     assert_eq!(tradeoff::best(4, Limits::default()).unwrap().max_delay, 8);
     // 4·(1 − 3/T) reaches 3 at T = 12.
-    let best = tradeoff::best(4, Limits { min_rate: Some(3.0), ..Limits::default() }).unwrap();
+    let best = tradeoff::best(4, limits(None, Some(3.0))).unwrap();
     assert_eq!((best.codes[0].delay, best.max_delay), (12, 24));
-    let none = tradeoff::best(4, Limits { min_rate: Some(4.0), ..Limits::default() }).unwrap();
+    let none = tradeoff::best(4, limits(None, Some(4.0))).unwrap();
     assert_eq!(none.codes, []);
 }
 
 #[test]
+fn the_uniform_bound_can_be_a_limit() {
+    let names = |limits| -> Vec<String> {
+        tradeoff::best(2, limits).unwrap().codes.into_iter().map(|code| code.code).collect()
+    };
+    let mut limits = limits(Some(3), None);
+    assert_eq!(names(limits), ["alamouti", "layered:tx=2,lambda=2,layers=2", "golden", "silver"]);
+    limits.uniform = true;
+    assert_eq!(names(limits), ["alamouti", "golden", "silver"]);
+}
+
+#[test]
 fn only_codes_that_can_be_built_are_listed() {
-    let best = tradeoff::best(64, Limits { max_delay: Some(usize::MAX), ..Limits::default() });
+    let best = tradeoff::best(64, limits(Some(usize::MAX), None));
     let codes = best.unwrap().codes;
     assert_eq!(codes.last().unwrap().group_size, 16);
     for code in codes {

@@ -24,6 +24,9 @@ pub struct Args {
     /// The highest worst-case complexity, as the E of M^E
     #[arg(long, value_name = "E", value_parser = parse_number, allow_negative_numbers = true)]
     max_complexity: Option<f64>,
+    /// Only codes with the uniform bound, for which pic-sic is sure of full diversity
+    #[arg(long)]
+    uniform: bool,
     /// Draw rate against delay into this .svg or .png file
     #[arg(long, visible_alias = "out", value_name = "FILE", value_parser = FigurePath::parse)]
     plot: Option<FigurePath>,
@@ -122,7 +125,7 @@ impl Args {
             let codes: Vec<Value> = codes.iter().map(to_json).collect();
             let document = json!({
                 "tx": tx, "max_delay": max_delay, "min_rate": min_rate,
-                "max_complexity": max_complexity, "codes": codes,
+                "max_complexity": max_complexity, "uniform": uniform, "codes": codes,
             });
             document.to_string()
         } else {
