@@ -101,7 +101,8 @@ impl<T: Copy + Default + Into<f64>> Batch<T> {
         &self.rows
     }
 
-    pub(crate) fn rows_mut(&mut self) -> &mut [Row<T>] {
+    /// The same rows, to write to.
+    pub fn rows_mut(&mut self) -> &mut [Row<T>] {
         &mut self.rows
     }
 

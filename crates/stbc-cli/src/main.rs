@@ -3,7 +3,11 @@
 mod code;
 mod commands;
 mod figure;
+mod interrupt;
+mod link;
+mod progress;
 mod sweep;
+mod table;
 
 use clap::Parser;
 use std::{io, process::ExitCode};

@@ -3,17 +3,11 @@
 use anyhow::{Result, anyhow, bail, ensure};
 use std::str::FromStr;
 
-/// The most points in one sweep.
-const MAX_POINTS: usize = 10_000;
+const MAX_POINTS: usize = stbc_run::Sweep::MAX_POINTS;
 
-/// Values in dB, in the order given and without repeats.
+/// Values in dB, in the order given.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Sweep(pub Vec<f64>);
-
-/// Rounds to a millionth of a dB, which is how finely random streams tell points apart.
-pub fn tidy(db: f64) -> f64 {
-    (db * 1e6).round() / 1e6 + 0.0
-}
+pub struct Levels(pub Vec<f64>);
 
 fn number(text: &str) -> Result<f64> {
     let value = text.trim().replace('\u{2212}', "-").parse().ok().filter(|v: &f64| v.abs() < 1e6);
@@ -41,17 +35,13 @@ fn range(text: &str) -> Result<Vec<f64>> {
     Ok((0..=steps as u32).map(|i| start + f64::from(i) * step).collect())
 }
 
-impl FromStr for Sweep {
+impl FromStr for Levels {
     type Err = anyhow::Error;
 
     fn from_str(text: &str) -> Result<Self> {
         let mut values = Vec::new();
         for part in text.trim().trim_start_matches('[').trim_end_matches(']').split(',') {
-            for value in range(part)?.into_iter().map(tidy) {
-                if !values.contains(&value) {
-                    values.push(value);
-                }
-            }
+            values.extend(range(part)?);
             ensure!(values.len() <= MAX_POINTS, "a sweep may have up to {MAX_POINTS} points");
         }
         Ok(Self(values))

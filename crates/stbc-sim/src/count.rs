@@ -39,7 +39,7 @@ impl Kernel for Count<'_> {
 }
 
 #[inline(always)]
-fn wrong_bits(qam: Qam, sent: &[Row<f32>], decided: &[Row<f32>]) -> [u32; BLOCK] {
+pub fn wrong_bits(qam: Qam, sent: &[Row<f32>], decided: &[Row<f32>]) -> [u32; BLOCK] {
     // At 2²³ a float's last bits are an integer: here, twice a symbol's place in the alphabet.
     let offset = 8_388_608.0 + (qam.levels() - 1) as f32;
     let mut wrong = [0; BLOCK];

@@ -8,7 +8,7 @@ use statrs::function::beta::beta_reg;
 
 const TAIL: f64 = 0.025;
 /// The normal quantile of `1 − TAIL`.
-const Z: f64 = 1.959_963_984_540_054;
+pub const Z: f64 = 1.959_963_984_540_054;
 
 /// The 95 % interval from the sum and the sum of squares. The upper end allows for
 /// one more sample of size `unseen`, and the lower end for one more of 0.

@@ -1,53 +1,121 @@
-//! Adding up batches in order, whichever thread finishes first.
+//! Adding up batches in order, whichever thread or machine finishes first.
 
-use crate::{Error, Tally};
+use crate::{BATCH_FRAMES, Error, Method, Settings, Tally};
 use std::{collections::BTreeMap, ops::Range};
 
-/// The outcome of a run of consecutive batches. Only the last can be an error.
-pub type Chunk = Vec<Result<Tally, Error>>;
+/// The counts so far at one SNR.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Point {
+    /// The SNR at each receive antenna, in dB.
+    pub snr_db: f64,
+    /// The counts.
+    pub tally: Tally,
+    /// The counts without a last batch that `max_frames` cut short. A longer run goes on from here.
+    pub whole_batches: Tally,
+    /// The time that it took, by the clock.
+    pub seconds: f64,
+}
 
-pub struct Ledger {
-    batches: u64,
-    target_errors: u64,
-    handed_out: u64,
-    counted: u64,
-    waiting: BTreeMap<u64, Chunk>,
-    pub total: Tally,
+impl Point {
+    /// A point with nothing counted.
+    pub fn new(snr_db: f64) -> Self {
+        Self { snr_db, tally: Tally::default(), whole_batches: Tally::default(), seconds: 0.0 }
+    }
+
+    /// Whether these settings ask for no more frames.
+    pub fn is_finished(&self, settings: &Settings) -> bool {
+        self.tally.frames >= settings.frame_limit() || settings.has_enough(&self.whole_batches)
+    }
+}
+
+/// The outcome of consecutive batches.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Chunk {
+    /// The counts in order, split after each batch at which a run could stop.
+    pub tallies: Vec<Tally>,
+    /// Why the next batch gave no counts.
     pub failure: Option<Error>,
 }
 
+impl Chunk {
+    pub(crate) fn push(&mut self, batch: Tally, settings: &Settings) {
+        // Weights are never added ahead of their turn, since that would change the rounding.
+        let errors_matter = settings.target_errors > 0 || settings.method != Method::MonteCarlo;
+        let goes_on = |last: &&mut Tally| !errors_matter || last.frame_errors == 0;
+        match self.tallies.last_mut().filter(goes_on) {
+            Some(last) if batch.frames == BATCH_FRAMES => *last += batch,
+            _ => self.tallies.push(batch),
+        }
+    }
+}
+
+/// Hands out a point's batches, and applies the stopping rule as their counts come back.
+///
+/// [`Simulation::resume`](crate::Simulation::resume) keeps one for its threads. To use other
+/// machines, send each claim to [`Simulation::count`](crate::Simulation::count) there.
+#[derive(Debug)]
+pub struct Ledger {
+    settings: Settings,
+    point: Point,
+    handed_out: u64,
+    waiting: BTreeMap<u64, Chunk>,
+    failure: Option<Error>,
+}
+
 impl Ledger {
-    pub fn new(batches: u64, target_errors: u64) -> Self {
-        let (waiting, total) = (BTreeMap::new(), Tally::default());
-        Self { batches, target_errors, handed_out: 0, counted: 0, waiting, total, failure: None }
+    /// Goes on from the counts in `point`.
+    pub fn new(point: Point, settings: Settings) -> Self {
+        let handed_out = point.whole_batches.frames / BATCH_FRAMES;
+        Self { settings, point, handed_out, waiting: BTreeMap::new(), failure: None }
     }
 
-    /// The next batches to run, up to `most` of them.
+    /// The next batches to run, up to `most` of them. It is empty when none are left.
     pub fn claim(&mut self, most: u64) -> Range<u64> {
         let first = self.handed_out;
-        self.handed_out = self.batches.min(first + most);
+        if !self.is_finished() {
+            let batches = self.settings.frame_limit().div_ceil(BATCH_FRAMES);
+            self.handed_out = batches.min(first.saturating_add(most));
+        }
         first..self.handed_out
     }
 
-    /// Takes a chunk, and counts every batch that now follows on without a gap.
+    /// Takes the outcome of the claim that began at `first`, and counts every
+    /// batch that now follows on without a gap.
     pub fn record(&mut self, first: u64, chunk: Chunk) {
         self.waiting.insert(first, chunk);
-        while let Some(chunk) = self.waiting.remove(&self.counted) {
-            for outcome in chunk {
+        while let Some(chunk) =
+            self.waiting.remove(&(self.point.whole_batches.frames / BATCH_FRAMES))
+        {
+            for tally in chunk.tallies {
                 if self.is_finished() {
                     return;
                 }
-                match outcome {
-                    Ok(tally) => self.total += tally,
-                    Err(error) => self.failure = Some(error),
+                self.point.tally = self.point.whole_batches;
+                self.point.tally += tally;
+                if tally.frames.is_multiple_of(BATCH_FRAMES) {
+                    self.point.whole_batches = self.point.tally;
                 }
-                self.counted += 1;
+            }
+            if !self.is_finished() {
+                self.failure = chunk.failure;
             }
         }
     }
 
+    /// The counts so far. Their `seconds` are those that it was given.
+    pub fn point(&self) -> Point {
+        self.point
+    }
+
+    /// What ended the point early.
+    pub fn failure(&self) -> Option<&Error> {
+        self.failure.as_ref()
+    }
+
+    /// Whether the point has met its settings, or failed.
     pub fn is_finished(&self) -> bool {
-        let has_enough = self.target_errors > 0 && self.total.frame_errors >= self.target_errors;
-        has_enough || self.failure.is_some() || self.counted == self.batches
+        self.failure.is_some() || self.point.is_finished(&self.settings)
     }
 }

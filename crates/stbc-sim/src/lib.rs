@@ -2,7 +2,8 @@
 //!
 //! Frames come in batches, each from its own random stream, and are counted in
 //! order. So the counts do not depend on the threads or the instruction set, and
-//! all decoders see the same draws. The work runs on the current rayon pool.
+//! all decoders see the same draws. [`Method::Importance`] reaches rates that plain
+//! draws cannot, and [`Slope`] measures the diversity order from them.
 //!
 //! ```
 //! use stbc_codes::Qam;
@@ -18,11 +19,26 @@
 //! ```
 
 mod count;
+mod importance;
 mod interval;
 mod ledger;
+mod settings;
+mod shard;
 mod simulation;
+mod slope;
 mod tally;
+mod team;
+mod trial;
+mod weights;
 
-pub use simulation::{BATCH_FRAMES, Point, Settings, Simulation, ebn0_offset_db};
+pub use ledger::{Chunk, Ledger, Point};
+pub use settings::{Method, Settings, default_rx_antennas, ebn0_offset_db};
+pub use shard::Shard;
+pub use simulation::Simulation;
+pub use slope::Slope;
 pub use stbc_receiver::{Decoder, Engine, Error, InstructionSet, Options, Search};
 pub use tally::Tally;
+pub use weights::Weights;
+
+/// The frames in one batch. A run stops only at the end of a batch, or at `max_frames`.
+pub const BATCH_FRAMES: u64 = 256;

@@ -1,11 +1,11 @@
 //! Counts, and the estimates that follow from them.
 
-use crate::interval;
+use crate::{Weights, interval};
 use stbc_receiver::Work;
 use std::ops::AddAssign;
 
 /// The counts of some frames.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Tally {
     /// Frames sent.
@@ -20,6 +20,8 @@ pub struct Tally {
     pub squared_bit_errors: u64,
     /// What decoding took.
     pub work: Work,
+    /// Under importance sampling the rates come from these, and not from the counts.
+    pub weights: Option<Weights>,
 }
 
 fn ratio(count: u64, total: u64) -> f64 {
@@ -29,12 +31,27 @@ fn ratio(count: u64, total: u64) -> f64 {
 impl Tally {
     /// The frame error rate.
     pub fn fer(&self) -> f64 {
-        ratio(self.frame_errors, self.frames)
+        self.weights.map_or(ratio(self.frame_errors, self.frames), |w| self.mean(w.sum))
     }
 
     /// The bit error rate.
     pub fn ber(&self) -> f64 {
-        ratio(self.bit_errors, self.bits)
+        self.weights.map_or(ratio(self.bit_errors, self.bits), |w| self.mean(w.bit_sum))
+    }
+
+    fn mean(&self, sum: f64) -> f64 {
+        (sum / self.frames.max(1) as f64).min(1.0)
+    }
+
+    /// The number of unweighted frame errors that would be as precise: `(Σw)²/Σw²`.
+    /// Without weights it is the number of frame errors.
+    pub fn effective_errors(&self) -> f64 {
+        self.weights.map_or(self.frame_errors as f64, |weights| weights.effective_errors())
+    }
+
+    /// False if a few weights rule the estimate. Both intervals are then `[0, 1]`.
+    pub fn is_reliable(&self) -> bool {
+        self.weights.is_none_or(|weights| weights.is_reliable())
     }
 
     /// The mean number of search nodes in a frame.
@@ -47,8 +64,11 @@ impl Tally {
         ratio(self.work.effort.candidates, self.frames)
     }
 
-    /// The 95 % Clopper–Pearson interval of the frame error rate.
+    /// The 95 % interval of the frame error rate. Without weights it is Clopper–Pearson's.
     pub fn fer_interval(&self) -> [f64; 2] {
+        if let Some(weights) = self.weights {
+            return weights.interval(self.frames, weights.sum, weights.squares);
+        }
         let errors = self.frame_errors as f64;
         interval::of_mean(self.frames as f64, errors, errors, 1.0)
     }
@@ -57,6 +77,9 @@ impl Tally {
     ///
     /// With no errors nothing is known about bursts, so it is that of the frame error rate.
     pub fn ber_interval(&self) -> [f64; 2] {
+        if let Some(weights) = self.weights {
+            return weights.interval(self.frames, weights.bit_sum, weights.bit_squares);
+        }
         let frame_bits = ratio(self.bits, self.frames).max(1.0);
         let sum = self.bit_errors as f64 / frame_bits;
         let squares = self.squared_bit_errors as f64 / frame_bits.powi(2);
@@ -74,7 +97,10 @@ impl AddAssign for Tally {
         self.frame_errors += other.frame_errors;
         self.bits += other.bits;
         self.bit_errors += other.bit_errors;
-        self.squared_bit_errors += other.squared_bit_errors;
+        self.squared_bit_errors = self.squared_bit_errors.saturating_add(other.squared_bit_errors);
         self.work += other.work;
+        if let Some(weights) = other.weights {
+            *self.weights.get_or_insert_default() += weights;
+        }
     }
 }

@@ -1,13 +1,11 @@
 //! Error rates against an independent model and a closed form.
 
+mod common;
+
+use common::reference;
 use stbc_codes::{Design, Qam};
 use stbc_io::Orientation;
 use stbc_sim::{Decoder, Settings, Simulation, Tally};
-use std::path::PathBuf;
-
-fn reference(file: &str) -> PathBuf {
-    [env!("CARGO_MANIFEST_DIR"), "../stbc-io/tests/reference", file].iter().collect()
-}
 
 fn run(design: &Design, qam: u32, rx: usize, snr_db: f64, decoder: Decoder, frames: u64) -> Tally {
     let mut settings = Settings::new(Qam::new(qam).unwrap(), rx);
@@ -56,13 +54,8 @@ fn every_reference_rate_is_reproduced() {
 fn alamouti_matches_its_closed_form() {
     let design = "alamouti".parse().unwrap();
     for (rx, snr_db) in [(1, -10.0), (1, 10.0), (1, 25.0), (2, 5.0), (2, 14.0), (4, 6.0)] {
-        let gamma = 10f64.powf(snr_db / 10.0) / 4.0;
-        let (p, branches) = ((1.0 - (gamma / (1.0 + gamma)).sqrt()) / 2.0, 2 * rx);
-        let choose =
-            |k: i32| (1..=k).map(|i| f64::from(branches - 1 + i) / f64::from(i)).product::<f64>();
-        let exact =
-            p.powi(branches) * (0..branches).map(|k| choose(k) * (1.0 - p).powi(k)).sum::<f64>();
-        let tally = run(&design, 4, rx as usize, snr_db, Decoder::Pic, 4_000_000);
+        let exact = common::alamouti_ber(rx, snr_db);
+        let tally = run(&design, 4, rx, snr_db, Decoder::Pic, 4_000_000);
         let deviation = (burst_variance(&tally) / tally.frames as f64).sqrt();
         assert!((tally.ber() - exact).abs() < 3.5 * deviation, "{} against {exact}", tally.ber());
     }

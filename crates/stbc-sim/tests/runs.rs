@@ -3,7 +3,8 @@
 use stbc_channel::{BLOCK, Batch, Sampler, Shape};
 use stbc_codes::{Design, Qam};
 use stbc_receiver::Receiver;
-use stbc_sim::{BATCH_FRAMES, Decoder, Engine, InstructionSet, Settings, Simulation, Tally};
+use stbc_sim::{BATCH_FRAMES, Decoder, Engine, Error, InstructionSet, Ledger, Method, Point};
+use stbc_sim::{Settings, Shard, Simulation, Tally};
 use std::ops::ControlFlow;
 
 fn settings(qam: u32, rx: usize, max_frames: u64, target_errors: u64) -> Settings {
@@ -88,14 +89,73 @@ fn wrong_bits_are_those_of_the_gray_labels() {
 }
 
 #[test]
-fn a_watcher_can_end_a_point_with_a_true_prefix() {
+fn a_watcher_can_stop_a_point_with_a_true_prefix() {
     let endless = settings(4, 1, Settings::MAX_FRAMES, 0);
     let simulation = Simulation::new(&"alamouti".parse().unwrap(), Decoder::Ml, endless).unwrap();
-    let watch = |tally: &Tally| match tally.frames > 50_000 {
+    let watch = |point: &Point| match point.tally.frames > 50_000 {
         true => ControlFlow::Break(()),
         false => ControlFlow::Continue(()),
     };
-    let tally = simulation.run_with(8.0, watch).unwrap().tally;
+    let mut point = Point::new(8.0);
+    assert_eq!(simulation.resume(&mut point, watch), Err(Error::Stopped));
+    let tally = point.tally;
     assert!(tally.frames > 50_000);
     assert_eq!(run("alamouti", Decoder::Ml, settings(4, 1, tally.frames, 0), 8.0, 1), tally);
+}
+
+#[test]
+fn a_point_that_is_extended_in_steps_equals_an_unbroken_one() {
+    let design = "rate-4-3".parse().unwrap();
+    for method in [Method::MonteCarlo, Method::Importance] {
+        let mut point = Point::new(24.0);
+        // The second limit has its 2 errors inside a short batch, which the third must complete.
+        for (frames, target) in [(3, 0), (200, 2), (9000, 2), (1000, 0), (50_000, 300), (60_001, 0)]
+        {
+            let mut settings = settings(4, 1, frames, target);
+            (settings.method, settings.threads) = (method, 2);
+            let simulation = Simulation::new(&design, Decoder::PicSic, settings).unwrap();
+            let before = point.tally;
+            simulation.resume(&mut point, |_| ControlFlow::Continue(())).unwrap();
+            let unbroken = simulation.run(24.0).unwrap().tally;
+            assert_eq!(
+                point.tally,
+                if before.frames > unbroken.frames { before } else { unbroken }
+            );
+        }
+        assert_eq!(point.tally.frames, 60_001);
+    }
+}
+
+#[test]
+fn a_ledger_gives_the_local_counts_from_chunks_in_any_order() {
+    let design = "rate-4-3".parse().unwrap();
+    for (method, frames, target) in [
+        (Method::MonteCarlo, 100_000, 40),
+        (Method::MonteCarlo, 10_007, 0),
+        (Method::Importance, 100_000, 700),
+        (Method::Importance, 10_007, 0),
+    ] {
+        let mut settings = settings(4, 1, frames, target);
+        settings.method = method;
+        let simulation = Simulation::new(&design, Decoder::PicSic, settings).unwrap();
+        let mut ledger = Ledger::new(Point::new(36.0), settings);
+        while !ledger.is_finished() {
+            let claims = [7, 1, 12].map(|size| ledger.claim(size));
+            for claim in claims.into_iter().rev().filter(|claim| !claim.is_empty()) {
+                ledger.record(claim.start, simulation.count(36.0, claim, &|| false));
+            }
+        }
+        assert_eq!(ledger.point().tally, simulation.run(36.0).unwrap().tally);
+    }
+}
+
+#[test]
+fn shards_split_the_frames_batch_by_batch() {
+    for (frames, count) in [(1, 3), (256, 2), (1000, 3), (5000, 7), (5000, 40)] {
+        for index in 1..=count {
+            let is_own = |frame: &u64| frame / BATCH_FRAMES % u64::from(count) + 1 == index.into();
+            let share = Shard::new(index, count).unwrap().share_of(frames);
+            assert_eq!(share, (0..frames).filter(is_own).count() as u64);
+        }
+    }
 }

@@ -21,7 +21,7 @@ pub mod lanes;
 
 pub use dense::{Solution, closest_point, closest_point_until};
 
-use std::ops::AddAssign;
+use std::{fmt, ops::AddAssign, str::FromStr};
 
 /// The most steps that one search may take: some ten seconds' worth.
 pub const MAX_STEPS: u64 = 1 << 30;
@@ -41,6 +41,27 @@ pub enum Search {
     Exhaustive,
 }
 
+impl fmt::Display for Search {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(match self {
+            Self::Sphere => "sphere",
+            Self::Slice => "slice",
+            Self::Exhaustive => "exhaustive",
+        })
+    }
+}
+
+impl FromStr for Search {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let mut all = [Self::Sphere, Self::Slice, Self::Exhaustive].into_iter();
+        all.find(|search| search.to_string().eq_ignore_ascii_case(text.trim())).ok_or_else(|| {
+            Error::Problem(format!("there is no search {text:?}; use sphere, slice or exhaustive"))
+        })
+    }
+}
+
 /// The work that searches did.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Effort {
@@ -52,8 +73,8 @@ pub struct Effort {
 
 impl AddAssign for Effort {
     fn add_assign(&mut self, other: Self) {
-        self.nodes += other.nodes;
-        self.candidates += other.candidates;
+        self.nodes = self.nodes.saturating_add(other.nodes);
+        self.candidates = self.candidates.saturating_add(other.candidates);
     }
 }
 

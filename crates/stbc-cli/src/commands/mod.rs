@@ -2,7 +2,9 @@
 
 mod codes;
 mod explore;
+mod merge;
 mod plot;
+mod repeat;
 mod show;
 mod simulate;
 
@@ -16,6 +18,10 @@ pub enum Command {
     Show(show::Args),
     /// Measure bit and frame error rates in Rayleigh fading
     Simulate(simulate::Args),
+    /// Join the shards of a run, or runs over different points
+    Merge(merge::Args),
+    /// Run a result file's frames again, and compare the counts
+    Repeat(repeat::Args),
     /// List and plot the codes that are best in rate, complexity and delay
     Explore(explore::Args),
     /// Draw error-rate curves from result files
@@ -27,7 +33,9 @@ impl Command {
         match self {
             Self::Codes(args) => args.run(out)?,
             Self::Show(args) => args.run(out)?,
-            Self::Simulate(args) => args.run(out)?,
+            Self::Simulate(args) => return args.run(out),
+            Self::Merge(args) => args.run(out)?,
+            Self::Repeat(args) => return args.run(out),
             Self::Explore(args) => args.run(out)?,
             Self::Plot(args) => args.run()?,
         }

@@ -1,0 +1,146 @@
+//! `stbc simulate`.
+
+use crate::code::CodeArgs;
+use crate::figure::FigurePath;
+use crate::link::LinkArgs;
+use crate::progress::Progress;
+use crate::sweep::{Levels, parse_count};
+use crate::{interrupt, table::Table};
+use anyhow::Result;
+use stbc_codes::Design;
+use stbc_run::{Error, Event, Job, Run, Sweep};
+use stbc_sim::{Decoder, Method, Settings, Shard};
+use std::io::Write;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  \
+    stbc simulate example-4 --qam 16 --rx 2 --decoder pic-sic,ml --snr 10:2:24 --out run.json")]
+pub struct Args {
+    #[command(flatten)]
+    code: CodeArgs,
+    #[command(flatten)]
+    link: LinkArgs,
+    /// One or more of pic, pic-sic, mmse-pic, mmse-pic-sic, ml, zf and mmse, with commas
+    #[arg(long, default_value = "pic-sic", value_delimiter = ',')]
+    decoder: Vec<Decoder>,
+    /// SNR in dB: 20, or 10,15,20, or start:step:stop
+    #[arg(long, value_name = "DB", default_value = "0:4:40", allow_hyphen_values = true)]
+    snr: Levels,
+    /// Eb/N0 in dB, in place of --snr
+    #[arg(long, value_name = "DB", conflicts_with = "snr", allow_hyphen_values = true)]
+    ebn0: Option<Levels>,
+    /// monte-carlo, or importance for error rates down to 1e-12 and below
+    #[arg(long, default_value = "monte-carlo")]
+    method: Method,
+    /// The most frames at one SNR, over all shards
+    #[arg(long, value_name = "N", default_value = "1e7", value_parser = parse_count, allow_negative_numbers = true)]
+    max_frames: u64,
+    /// End a point at this many frame errors; 0 runs all of --max-frames
+    /// [default: 200; 2000 effective ones with importance sampling; 0 in a shard]
+    #[arg(long, value_name = "N", value_parser = parse_count, allow_negative_numbers = true)]
+    target_errors: Option<u64>,
+    /// Go on to higher SNRs after a point without errors
+    #[arg(long)]
+    all_points: bool,
+    /// Run only part I of N, from 1/N to N/N; `stbc merge` joins the parts
+    #[arg(long, value_name = "I/N", allow_hyphen_values = true)]
+    shard: Option<Shard>,
+    /// Save to this .json or .csv file as the run goes, and resume from it
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    out: Option<PathBuf>,
+    /// Print one JSON document, and no table
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+    /// Draw the frame error rates into this .svg or .png file
+    #[arg(long, value_name = "FILE", value_parser = FigurePath::parse, help_heading = "Output")]
+    plot: Option<FigurePath>,
+}
+
+impl Args {
+    fn settings(&self, design: &Design) -> Result<Settings> {
+        let mut settings = self.link.settings(design)?;
+        let usual = if self.shard.is_some() { 0 } else { self.method.default_target_errors() };
+        settings.target_errors = self.target_errors.unwrap_or(usual);
+        (settings.max_frames, settings.method) = (self.max_frames, self.method);
+        settings.shard = self.shard.unwrap_or(Shard::WHOLE);
+        Ok(settings)
+    }
+
+    fn sweep(&self, design: &Design, settings: &Settings) -> Sweep {
+        let offset = stbc_sim::ebn0_offset_db(design, settings.qam);
+        let snrs = match &self.ebn0 {
+            Some(Levels(values)) => values.iter().map(|ebn0| ebn0 + offset).collect(),
+            None => self.snr.0.clone(),
+        };
+        let mut sweep = Sweep::new(&self.decoder[..], snrs);
+        sweep.all_points = self.all_points;
+        sweep
+    }
+
+    pub fn run(self, out: &mut dyn Write) -> Result<ExitCode> {
+        let design = self.code.load()?;
+        let settings = self.settings(&design)?;
+        let mut job = Job::new(design.clone(), settings, self.sweep(&design, &settings))?;
+        interrupt::catch()?;
+        self.out.iter().try_for_each(|path| job.keep_in(path))?;
+
+        let start = || Table::start(out, &design, &settings, self.decoder.iter().copied());
+        let table = (!self.json).then(start).transpose()?;
+        let (mut progress, mut printed) = (Progress::new(settings), Ok(()));
+        let outcome = job.run(|event| {
+            match event {
+                Event::Progress(decoder, point) => return progress.show(decoder, point),
+                Event::Finished(decoder, point) => {
+                    progress.clear();
+                    let table = table.iter().filter(|_| point.tally.frames > 0);
+                    printed = { table }.try_for_each(|table| table.row(out, decoder, point));
+                }
+                Event::Skipped(decoder, snr) => eprintln!(
+                    "note: {decoder} made no errors at {snr} dB, so higher SNRs were left out"
+                ),
+                _ => {}
+            }
+            if printed.is_ok() { interrupt::check() } else { ControlFlow::Break(()) }
+        });
+        progress.clear();
+        printed?;
+
+        // Points that were counted before a failure or a stop are still worth having.
+        let results = job.results();
+        let is_unfinished = |entry: &&stbc_run::Entry| !entry.point.is_finished(&settings);
+        if let Some((table, entry)) = table.zip(results.entries().last().filter(is_unfinished)) {
+            table.row(out, entry.decoder, &entry.point)?;
+        }
+        warn_of_unreliable(&results);
+        if self.json && (outcome.is_ok() || !results.entries().is_empty()) {
+            write!(out, "{}", results.to_json())?;
+        }
+        let can_draw = results.entries().iter().any(|entry| entry.point.tally.is_reliable());
+        if let Some(path) = self.plot.filter(|_| can_draw) {
+            path.write_result(&serde_json::from_str(&results.to_json())?, self.ebn0.is_some())?;
+        }
+        match (outcome, self.out) {
+            (Err(Error::Stopped), Some(path)) => {
+                eprintln!("stopped: {} has the counts; the same command resumes", path.display());
+            }
+            (Err(Error::Stopped), None) => eprintln!("stopped; with --out a run can be resumed"),
+            (outcome, _) => return Ok(outcome.map(|()| ExitCode::SUCCESS)?),
+        }
+        Ok(interrupt::EXIT_CODE.into())
+    }
+}
+
+fn warn_of_unreliable(results: &Run) {
+    for entry in results.entries().iter().filter(|entry| !entry.point.tally.is_reliable()) {
+        eprintln!(
+            "warning: {} at {} dB is unreliable: the weights degenerate, to {:.0} effective errors; \
+             raise --max-frames",
+            entry.decoder,
+            entry.point.snr_db,
+            entry.point.tally.effective_errors()
+        );
+    }
+}

@@ -1,0 +1,53 @@
+//! The progress bar. It draws only when standard error is a terminal.
+
+use crate::interrupt;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use stbc_sim::{Decoder, Point, Settings};
+use std::ops::ControlFlow;
+
+const STEPS: f64 = 1000.0;
+
+pub struct Progress {
+    settings: Settings,
+    /// The bar, with the SNR that it is for.
+    bar: Option<(f64, ProgressBar)>,
+}
+
+impl Progress {
+    pub fn new(settings: Settings) -> Self {
+        Self { settings, bar: None }
+    }
+
+    /// Takes the bar off the screen, so that a line can be printed.
+    pub fn clear(&mut self) {
+        self.bar = None;
+    }
+
+    /// Shows the counts, and breaks if the user has asked to stop.
+    pub fn show(&mut self, decoder: Decoder, point: &Point) -> ControlFlow<()> {
+        let Point { snr_db, tally, .. } = *point;
+        let by_frames = tally.frames as f64 / self.settings.frame_limit() as f64;
+        let by_errors = match self.settings.target_errors {
+            0 => 0.0,
+            target => tally.effective_errors() / target as f64,
+        };
+        let position = (by_frames.max(by_errors) * STEPS) as u64;
+        self.bar.take_if(|(shown, _)| *shown != snr_db);
+        let (_, bar) = self.bar.get_or_insert_with(|| {
+            let style = ProgressStyle::with_template("{prefix} {bar:24} {msg}, {eta} left")
+                .expect("the template is valid");
+            let bar = ProgressBar::new(STEPS as u64)
+                .with_style(style)
+                .with_prefix(format!("{decoder} at {snr_db} dB"))
+                .with_position(position)
+                .with_finish(ProgressFinish::AndClear);
+            // Counts from an earlier job say nothing about the speed.
+            bar.reset_eta();
+            (snr_db, bar)
+        });
+        let (errors, frames) = (tally.effective_errors(), tally.frames);
+        bar.set_message(format!("{errors:.0} errors in {frames:.2e} frames"));
+        bar.set_position(position);
+        interrupt::check()
+    }
+}

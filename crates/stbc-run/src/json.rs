@@ -1,0 +1,253 @@
+//! The JSON result file.
+
+use crate::counts::Counts;
+use crate::run::{engine_name, tidy};
+use crate::{Entry, Error, Run};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json, value::RawValue};
+use stbc_codes::{Design, Qam};
+use stbc_receiver::Receiver;
+use stbc_sim::{BATCH_FRAMES, Engine, Method, Options, Point, Settings, Tally};
+use std::collections::HashSet;
+
+const FORMAT: &str = "stbc-result";
+/// It also stands for the random streams: counts from other draws could not be resumed.
+const VERSION: u64 = 1;
+
+#[derive(Deserialize)]
+#[serde(expecting = "an object with \"format\"")]
+struct Header {
+    format: Option<Value>,
+    version: Option<Value>,
+}
+
+/// An unknown field is refused, since the next save would drop it.
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    format: String,
+    version: u64,
+    written_by: String,
+    code: String,
+    groups: Vec<Vec<usize>>,
+    tx: usize,
+    rx: usize,
+    qam: u32,
+    decoders: Vec<String>,
+    method: String,
+    max_frames: u64,
+    target_errors: u64,
+    seed: u64,
+    shard: String,
+    search: String,
+    engine: String,
+    simd: Option<String>,
+    points: Vec<Row>,
+    design: Box<RawValue>,
+}
+
+#[derive(Deserialize, Serialize)]
+struct Row {
+    decoder: String,
+    snr_db: f64,
+    ebn0_db: f64,
+    #[serde(flatten)]
+    rates: Rates,
+    #[serde(flatten)]
+    counts: Counts,
+    seconds: f64,
+    shard: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    whole_batches: Option<Counts>,
+    #[serde(flatten)]
+    unknown: Map<String, Value>,
+}
+
+/// What follows from the counts.
+#[derive(Deserialize, Serialize)]
+struct Rates {
+    fer: f64,
+    ber: f64,
+    fer_ci: [f64; 2],
+    ber_ci: [f64; 2],
+    reliable: bool,
+    effective_errors: f64,
+    nodes_per_frame: f64,
+    candidates_per_frame: f64,
+}
+
+impl Rates {
+    fn new(tally: &Tally) -> Self {
+        Self {
+            fer: tally.fer(),
+            ber: tally.ber(),
+            fer_ci: tally.fer_interval(),
+            ber_ci: tally.ber_interval(),
+            reliable: tally.is_reliable(),
+            effective_errors: tally.effective_errors(),
+            nodes_per_frame: tally.nodes_per_frame(),
+            candidates_per_frame: tally.candidates_per_frame(),
+        }
+    }
+}
+
+/// A point's SNR, rates and counts, under the names that a result file gives them.
+pub fn point_to_json(point: &Point) -> Value {
+    let mut fields = Map::from_iter([("snr_db".into(), point.snr_db.into())]);
+    let parts = [json!(Rates::new(&point.tally)), json!(Counts::from(point.tally))];
+    fields.extend(parts.iter().filter_map(Value::as_object).flat_map(Map::clone));
+    fields.insert("seconds".into(), point.seconds.into());
+    fields.into()
+}
+
+impl Row {
+    fn new(run: &Run, Entry { decoder, point, shards }: &Entry) -> Self {
+        let is_cut_short = point.tally.frames != point.whole_batches.frames;
+        Self {
+            decoder: decoder.name().into(),
+            snr_db: point.snr_db,
+            ebn0_db: run.ebn0_db(point.snr_db),
+            rates: Rates::new(&point.tally),
+            counts: point.tally.into(),
+            seconds: point.seconds,
+            shard: shards.to_string(),
+            whole_batches: is_cut_short.then(|| point.whole_batches.into()),
+            unknown: Map::new(),
+        }
+    }
+
+    fn entry(&self, design: &Design, settings: &Settings) -> Result<Entry, Error> {
+        let fault = |cause: &str| Err(Error::Format(cause.into()));
+        if let Some(name) = self.unknown.keys().next() {
+            return fault(&format!("unknown field {name:?}"));
+        }
+        Receiver::check_snr(self.snr_db)?;
+        let whole_batches = self.whole_batches.unwrap_or(self.counts);
+        for counts in [self.counts, whole_batches] {
+            let frame_bits = design.bits_per_frame(settings.qam) as u64;
+            counts
+                .check(frame_bits, settings.method != Method::MonteCarlo)
+                .map_err(Error::Format)?;
+        }
+        let mut point = Point::new(tidy(self.snr_db));
+        (point.tally, point.whole_batches) = (self.counts.into(), whole_batches.into());
+        point.seconds = self.seconds;
+
+        let (Point { tally, whole_batches: whole, .. }, Rates { fer, ber, .. }) =
+            (point, &self.rates);
+        let shards: crate::Shards = self.shard.parse()?;
+        let is_near = |written: f64, counted: f64| (written - counted).abs() <= 1e-6 * counted;
+        if tally.frames == 0 || tally.frames > shards.share_of(Settings::MAX_FRAMES) {
+            fault("frames is out of range")
+        } else if whole.frames != tally.frames / BATCH_FRAMES * BATCH_FRAMES
+            || !(0..=tally.frames - whole.frames)
+                .contains(&tally.frame_errors.wrapping_sub(whole.frame_errors))
+        {
+            fault("whole_batches does not fit the counts")
+        } else if !is_near(*fer, tally.fer()) || !is_near(*ber, tally.ber()) {
+            fault("the rates do not fit the counts")
+        } else if self.seconds < 0.0 {
+            fault("seconds is negative")
+        } else {
+            Ok(Entry { decoder: self.decoder.parse()?, point, shards })
+        }
+    }
+}
+
+fn check_header(text: &str) -> Result<(), Error> {
+    let other = "this is not a result of `stbc simulate`";
+    let header: Header =
+        serde_json::from_str(text).map_err(|cause| Error::Format(format!("{other}: {cause}")))?;
+    match (header.format, header.version.unwrap_or_default()) {
+        (format, _) if format.as_ref().is_none_or(|name| name != FORMAT) => {
+            Err(Error::Format(other.into()))
+        }
+        (_, version) if version != VERSION => Err(Error::Format(format!(
+            "the result has format version {version}, and this stbc reads {VERSION}; \
+             use a newer stbc"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+impl Run {
+    /// The text of a result file: a line for each setting and for each point.
+    pub fn to_json(&self) -> String {
+        let Self { design, settings, entries } = self;
+        let mut seen = HashSet::new();
+        let decoders = entries.iter().map(|entry| entry.decoder).filter(|&d| seen.insert(d));
+        let file = File {
+            format: FORMAT.into(),
+            version: VERSION,
+            written_by: concat!("stbc ", env!("CARGO_PKG_VERSION")).into(),
+            code: design.name().into(),
+            groups: design.grouping().one_based(),
+            tx: design.tx_antennas(),
+            rx: settings.rx_antennas,
+            qam: settings.qam.size(),
+            decoders: decoders.map(|decoder| decoder.name().into()).collect(),
+            method: settings.method.to_string(),
+            max_frames: settings.max_frames,
+            target_errors: settings.target_errors,
+            seed: settings.seed,
+            shard: settings.shard.to_string(),
+            search: settings.options.search.to_string(),
+            engine: engine_name(settings.options.engine).into(),
+            simd: match settings.options.engine {
+                Engine::Tuned(set) => Some(set.to_string()),
+                _ => None,
+            },
+            points: entries.iter().map(|entry| Row::new(self, entry)).collect(),
+            design: RawValue::NULL.to_owned(),
+        };
+        let line = |(name, value): (&String, &Value)| match (name.as_str(), value) {
+            ("design", _) => format!("  \"design\": {}", stbc_io::design_to_json(design)),
+            ("points", Value::Array(rows)) => {
+                let rows: Vec<_> = rows.iter().map(|row| format!("\n    {row}")).collect();
+                format!("  \"points\": [{}\n  ]", rows.join(","))
+            }
+            _ => format!("  \"{name}\": {value}"),
+        };
+        let lines: Vec<_> = json!(file).as_object().into_iter().flatten().map(line).collect();
+        format!("{{\n{}\n}}\n", lines.join(",\n"))
+    }
+
+    /// Parses the text of a result file.
+    ///
+    /// # Errors
+    /// If it is not a result, is from a newer stbc, or contradicts itself.
+    pub fn from_json(text: &str) -> Result<Self, Error> {
+        check_header(text)?;
+        let file: File = serde_json::from_str(text)
+            .map_err(|cause| Error::Format(format!("the result is damaged: {cause}")))?;
+        let design = stbc_io::design_from_json(file.design.get(), Default::default())?;
+        if (file.tx, &file.groups) != (design.tx_antennas(), &design.grouping().one_based()) {
+            return Err(Error::Format("tx or groups does not fit the design".into()));
+        }
+        let engine = match file.engine.as_str() {
+            "plain" => Engine::Plain,
+            // The instruction set that wrote the file changes no count.
+            "tuned" => Engine::default(),
+            other => return Err(Error::Format(format!("there is no engine {other:?}"))),
+        };
+        let mut settings =
+            Settings::new(Qam::new(file.qam).map_err(stbc_io::Error::from)?, file.rx);
+        (settings.max_frames, settings.target_errors) = (file.max_frames, file.target_errors);
+        (settings.seed, settings.method) = (file.seed, file.method.parse()?);
+        settings.shard = file.shard.parse()?;
+        settings.options =
+            Options::new(engine, file.search.parse().map_err(stbc_sim::Error::from)?);
+        settings.check()?;
+
+        let (mut entries, mut seen) = (Vec::new(), HashSet::new());
+        for (index, row) in file.points.iter().enumerate() {
+            let fault = |cause: String| Error::Format(format!("point {}: {cause}", index + 1));
+            let entry = row.entry(&design, &settings).map_err(|cause| fault(cause.to_string()))?;
+            if !seen.insert(entry.key()) {
+                return Err(fault(format!("{} is given twice", entry.label())));
+            }
+            entries.push(entry);
+        }
+        Ok(Self { design: design.with_name(file.code), settings, entries })
+    }
+}

@@ -1,0 +1,140 @@
+//! What to simulate, and when to stop.
+
+use crate::{Error, Options, Shard, Tally};
+use stbc_codes::{Design, Qam};
+use std::{fmt, str::FromStr};
+
+/// How frames are drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// From the channel model itself.
+    #[default]
+    MonteCarlo,
+    /// From fades and noise that make errors common, with weights that undo the bias.
+    Importance,
+}
+
+impl Method {
+    /// The name that the command line uses.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::MonteCarlo => "monte-carlo",
+            Self::Importance => "importance",
+        }
+    }
+
+    /// The usual `target_errors`. It gives intervals of ±14 %, or ±4 % with weights.
+    pub fn default_target_errors(self) -> u64 {
+        match self {
+            Self::MonteCarlo => 200,
+            Self::Importance => 2000,
+        }
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let name = text.trim().to_lowercase().replace('_', "-");
+        let found = [Self::MonteCarlo, Self::Importance].into_iter().find(|m| m.name() == name);
+        found.ok_or_else(|| {
+            Error::Input(format!("there is no method {text:?}; use monte-carlo or importance"))
+        })
+    }
+}
+
+/// What to simulate, apart from the design, the decoder and the SNR.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The constellation.
+    pub qam: Qam,
+    /// Nr.
+    pub rx_antennas: usize,
+    /// The most frames at one SNR, over all shards.
+    pub max_frames: u64,
+    /// A point ends once it has this many [effective errors](Tally::effective_errors).
+    /// 0 runs all of `max_frames`, and a shard needs 0.
+    pub target_errors: u64,
+    /// With the SNR, it fixes every random draw.
+    pub seed: u64,
+    /// How frames are drawn.
+    pub method: Method,
+    /// The part of the frames to run.
+    pub shard: Shard,
+    /// The number of threads. 0 means those of the current rayon pool.
+    pub threads: usize,
+    /// The engine and the search.
+    pub options: Options,
+}
+
+impl Settings {
+    /// The largest `max_frames`. Every count then fits in 64 bits.
+    pub const MAX_FRAMES: u64 = 1_000_000_000_000_000;
+    /// The most threads.
+    pub const MAX_THREADS: usize = 1024;
+
+    /// Plain Monte Carlo, up to 10⁷ frames and 200 frame errors a point, with seed 1.
+    pub fn new(qam: Qam, rx_antennas: usize) -> Self {
+        Self {
+            qam,
+            rx_antennas,
+            max_frames: 10_000_000,
+            target_errors: Method::MonteCarlo.default_target_errors(),
+            seed: 1,
+            method: Method::MonteCarlo,
+            shard: Shard::WHOLE,
+            threads: 0,
+            options: Options::default(),
+        }
+    }
+
+    /// The frames that this shard runs if no target ends it sooner.
+    pub fn frame_limit(&self) -> u64 {
+        self.shard.share_of(self.max_frames)
+    }
+
+    pub(crate) fn has_enough(&self, tally: &Tally) -> bool {
+        self.target_errors > 0
+            && tally.effective_errors() >= self.target_errors as f64
+            && tally.is_reliable()
+    }
+
+    /// Checks the limits that do not depend on a design.
+    ///
+    /// # Errors
+    /// If a setting is out of range, or a shard has a target.
+    pub fn check(&self) -> Result<(), Error> {
+        let Self { max_frames, threads, .. } = *self;
+        let cause = if !(1..=Self::MAX_FRAMES).contains(&max_frames) {
+            format!("the frame limit is {max_frames}; use 1 to 1e15")
+        } else if threads > Self::MAX_THREADS {
+            format!("there are {threads} threads; use up to {}", Self::MAX_THREADS)
+        } else if self.shard != Shard::WHOLE && self.target_errors > 0 {
+            "a shard cannot see the other shards' errors, so it cannot stop at a target; \
+             set the target to 0, and the length with the frame limit"
+                .into()
+        } else {
+            return Ok(());
+        };
+        Err(Error::Input(cause))
+    }
+}
+
+/// The fewest receive antennas that give as many real equations as symbols.
+pub fn default_rx_antennas(design: &Design) -> usize {
+    design.symbols().div_ceil(2 * design.delay())
+}
+
+/// SNR less Eb/N0, in dB: the bits in one channel use, with the energy at one receive antenna.
+pub fn ebn0_offset_db(design: &Design, qam: Qam) -> f64 {
+    10.0 * (design.bits_per_frame(qam) as f64 / design.delay() as f64).log10()
+}

@@ -1,0 +1,96 @@
+//! The diversity order, as the slope of the frame error rate at high SNR.
+
+use crate::{Decoder, Error, Method, Point, Settings, Shard, Simulation};
+use stbc_codes::Design;
+use std::ops::ControlFlow;
+
+const STEP_DB: f64 = 6.0;
+/// The climb starts here. Below it, searches are slow and no slope has settled.
+const FIRST_DB: f64 = 12.0;
+const LAST_DB: f64 = 120.0;
+/// A slope can hold for a while and then fall, so the climb goes on to this error rate or this SNR.
+const DEEP: f64 = 1e-12;
+const HIGH_DB: f64 = 60.0;
+/// Past this error rate the weights' fourth powers come close to underflow.
+const DEEPEST: f64 = 1e-60;
+/// A slope has settled when it changes by less than this from one step to the next.
+const STEADY: f64 = 0.1;
+
+/// A measured diversity order.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Slope {
+    /// The fall of log FER against log SNR, over `snr_range_db`.
+    pub order: f64,
+    /// Its 95 % sampling interval, widened by the slope's change from the step before.
+    pub order_interval: [f64; 2],
+    /// The last step that gave reliable rates.
+    pub snr_range_db: [f64; 2],
+    /// Whether the slope had stopped changing. If not, the true order can lie outside the interval.
+    pub is_settled: bool,
+    /// Every point that was run, from low SNR to high. The last may be unreliable.
+    pub points: Vec<Point>,
+}
+
+impl Slope {
+    /// Climbs in steps of 6 dB by importance sampling, until the slope has settled at a frame
+    /// error rate below 10⁻¹² or at 60 dB, or a point is unreliable after `settings.max_frames`.
+    ///
+    /// The method and the shard in `settings` are ignored. `watch` is as for [`Simulation::resume`].
+    ///
+    /// # Errors
+    /// As for [`Simulation::resume`], or if fewer than two points are reliable.
+    pub fn measure(
+        design: &Design,
+        decoder: Decoder,
+        settings: Settings,
+        mut watch: impl FnMut(&Point) -> ControlFlow<()>,
+    ) -> Result<Self, Error> {
+        let settings = Settings { method: Method::Importance, shard: Shard::WHOLE, ..settings };
+        let simulation = Simulation::new(design, decoder, settings)?;
+        let mut points = Vec::new();
+        for step in 0..=((LAST_DB - FIRST_DB) / STEP_DB) as u32 {
+            let mut point = Point::new(FIRST_DB + STEP_DB * f64::from(step));
+            simulation.resume(&mut point, &mut watch)?;
+            points.push(point);
+            let is_settled = Self::through(&points).is_some_and(|slope| slope.is_settled);
+            let fer = point.tally.fer();
+            let is_far = fer < DEEP || point.snr_db >= HIGH_DB;
+            if !point.tally.is_reliable() || (is_settled && is_far) || fer < DEEPEST {
+                break;
+            }
+        }
+        Self::through(&points).ok_or_else(|| {
+            let snr_db = points.last().map_or(FIRST_DB, |point| point.snr_db);
+            Error::Input(format!(
+                "the weights degenerate at {snr_db} dB, before there is a slope to measure; \
+                 allow more frames, or use fewer receive antennas"
+            ))
+        })
+    }
+
+    fn through(points: &[Point]) -> Option<Self> {
+        let reliable = points.iter().take_while(|point| point.tally.is_reliable()).count();
+        let steps: Vec<_> =
+            points[..reliable].windows(2).map(|pair| step(pair[0], pair[1])).collect();
+        let (&(order, margin), earlier) = steps.split_last()?;
+        let change = |back: usize| Some((earlier.iter().nth_back(back)?.0 - order).abs());
+        let width = margin + change(0).unwrap_or(0.0);
+        let is_steady = |back| change(back).is_some_and(|change| change < STEADY);
+        Some(Self {
+            order,
+            order_interval: [order - width, order + width],
+            snr_range_db: [points[reliable - 2].snr_db, points[reliable - 1].snr_db],
+            is_settled: is_steady(0) && is_steady(1) && margin < 2.0 * STEADY,
+            points: points.to_vec(),
+        })
+    }
+}
+
+/// The slope between two points, and the half-width of its 95 % interval.
+fn step(from: Point, to: Point) -> (f64, f64) {
+    let decades = (to.snr_db - from.snr_db) / 10.0;
+    let margin = |point: Point| (point.tally.fer() / point.tally.fer_interval()[0]).log10();
+    let fall = (from.tally.fer() / to.tally.fer()).log10();
+    (fall / decades, margin(from).hypot(margin(to)) / decades)
+}

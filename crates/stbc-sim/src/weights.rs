@@ -1,0 +1,67 @@
+//! The sums behind an importance-sampling estimate.
+
+use crate::interval::Z;
+use std::ops::AddAssign;
+
+/// With fewer effective errors, the sample variance says little.
+const FEWEST_ERRORS: f64 = 50.0;
+/// The largest relative variance of the sample variance. One frame that holds
+/// half of `Σw²` is enough to reach it.
+const MOST_UNSTEADY: f64 = 0.25;
+
+/// Sums over the frames in error. `w` is a frame's true density over the one that
+/// it was drawn from, and `b` is its share of wrong bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Weights {
+    /// `Σw`.
+    pub sum: f64,
+    /// `Σw²`.
+    pub squares: f64,
+    /// `Σw⁴`.
+    pub fourth_powers: f64,
+    /// `Σw·b`.
+    pub bit_sum: f64,
+    /// `Σ(w·b)²`.
+    pub bit_squares: f64,
+}
+
+impl Weights {
+    pub(crate) fn add(&mut self, weight: f64, wrong_share: f64) {
+        let (square, bit_sum) = (weight * weight, weight * wrong_share);
+        let (fourth_powers, bit_squares) = (square * square, bit_sum * bit_sum);
+        *self += Self { sum: weight, squares: square, fourth_powers, bit_sum, bit_squares };
+    }
+
+    pub(crate) fn effective_errors(&self) -> f64 {
+        if self.squares > 0.0 { self.sum * self.sum / self.squares } else { 0.0 }
+    }
+
+    pub(crate) fn is_reliable(&self) -> bool {
+        self.effective_errors() >= FEWEST_ERRORS
+            && self.fourth_powers.is_normal()
+            && self.fourth_powers <= MOST_UNSTEADY * self.squares * self.squares
+    }
+
+    /// The 95 % interval of `sum / frames`. It is normal in the logarithm, since
+    /// a sum of weights leans to the right.
+    pub(crate) fn interval(&self, frames: u64, sum: f64, squares: f64) -> [f64; 2] {
+        if !self.is_reliable() {
+            return [0.0, 1.0];
+        }
+        let frames = frames as f64;
+        // The one frame more keeps a width when every frame is wrong.
+        let spread = (squares / (sum * sum) - 1.0 / frames).max(0.0) + frames.powi(-2);
+        [-Z, Z].map(|z| (sum / frames * (z * spread.sqrt()).exp()).min(1.0))
+    }
+}
+
+impl AddAssign for Weights {
+    fn add_assign(&mut self, other: Self) {
+        self.sum += other.sum;
+        self.squares += other.squares;
+        self.fourth_powers += other.fourth_powers;
+        self.bit_sum += other.bit_sum;
+        self.bit_squares += other.bit_squares;
+    }
+}
