@@ -1,0 +1,49 @@
+//! The speed of whole simulations, as ratios within one run. `cargo xtask bench` starts it.
+
+mod peer;
+mod scaling;
+mod timing;
+mod versus;
+
+use anyhow::{Result, ensure};
+use clap::Parser;
+use timing::Plan;
+
+/// Runs stbc beside IT++, and against itself on related workloads.
+#[derive(Parser)]
+#[command(name = "cargo xtask bench", bin_name = "cargo xtask bench")]
+struct Cli {
+    /// How often the contenders take turns
+    #[arg(long, default_value_t = 9, value_parser = clap::value_parser!(u16).range(1..))]
+    rounds: u16,
+    /// The length of one turn, in seconds
+    #[arg(long, default_value_t = 0.25)]
+    seconds: f64,
+    /// Leave out IT++, which needs a C++ compiler and libitpp-dev
+    #[arg(long)]
+    no_peer: bool,
+}
+
+fn main() -> Result<()> {
+    let Cli { rounds, seconds, no_peer } = Cli::parse();
+    ensure!((0.01..=600.0).contains(&seconds), "a turn takes 0.01 to 600 seconds");
+    let plan = Plan { rounds: rounds.into(), seconds };
+    if let Some(model) = system_field("/proc/cpuinfo", "model name") {
+        println!("{model}\n");
+    }
+    if !no_peer {
+        versus::run(plan, &peer::Peer::build()?)?;
+    }
+    scaling::run(plan)?;
+    if let Some(peak) = system_field("/proc/self/status", "VmHWM") {
+        println!("\nPeak memory over all of these: {peak}");
+    }
+    Ok(())
+}
+
+/// A line of one of Linux's `name: value` files.
+fn system_field(path: &str, name: &str) -> Option<String> {
+    let text = std::fs::read_to_string(path).ok()?;
+    let line = text.lines().find(|line| line.starts_with(name))?;
+    Some(line.split_once(':')?.1.trim().into())
+}

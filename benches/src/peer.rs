@@ -1,0 +1,51 @@
+//! Building and running the IT++ program in `peer/`.
+
+use crate::timing::{Contender, Turn, Workload};
+use anyhow::{Context, Result, bail, ensure};
+use stbc_sim::Decoder;
+use std::process::Command;
+use tempfile::TempDir;
+
+const SOURCE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/peer/itpp_peer.cpp");
+
+pub struct Peer(TempDir);
+
+impl Peer {
+    pub fn build() -> Result<Self> {
+        let remedy = "the peer needs a C++ compiler and IT++ (on Debian, g++ and libitpp-dev); \
+                      --no-peer leaves it out";
+        let folder = tempfile::tempdir()?;
+        let mut compiler = Command::new(std::env::var_os("CXX").unwrap_or("c++".into()));
+        compiler.args(["-O3", "-march=native", SOURCE, "-litpp", "-o"]);
+        ensure!(
+            compiler.arg(folder.path().join("peer")).status().context(remedy)?.success(),
+            remedy
+        );
+        Ok(Self(folder))
+    }
+
+    pub fn contender<'a>(&'a self, workload: &'a Workload) -> Result<Contender<'a>> {
+        let Workload { design, decoder, snr_db, settings } = workload;
+        let (symbols, delay, tx_antennas) = design.weights().dim();
+        let entries: String =
+            design.weights().iter().map(|z| format!("{} {}\n", z.re, z.im)).collect();
+        let path = self.0.path().join("design.txt");
+        std::fs::write(&path, format!("{symbols} {delay} {tx_antennas}\n{entries}"))?;
+        // The peer's groups are runs of equal length, and 0 asks for ML.
+        let group = if *decoder == Decoder::Ml { 0 } else { design.grouping().largest() };
+        Ok(Box::new(move |frames| {
+            let (levels, rx) = (settings.qam.levels(), settings.rx_antennas);
+            let output = Command::new(self.0.path().join("peer"))
+                .arg("run")
+                .arg(&path)
+                .args(format!("{levels} {rx} {snr_db} {group} {frames}").split(' '))
+                .envs([("OPENBLAS_NUM_THREADS", "1"), ("OMP_NUM_THREADS", "1")])
+                .output()?;
+            let text = String::from_utf8_lossy(&output.stdout);
+            let [_, errors, seconds] = text.split_whitespace().collect::<Vec<_>>()[..] else {
+                bail!("the peer failed: {}", String::from_utf8_lossy(&output.stderr));
+            };
+            Ok(Turn { frames, errors: errors.parse()?, seconds: seconds.parse()? })
+        }))
+    }
+}

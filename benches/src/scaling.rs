@@ -1,0 +1,49 @@
+//! How the cost of a frame changes with one choice at a time.
+
+use crate::timing::{Contender, Plan, Workload, reference};
+use anyhow::Result;
+use stbc_codes::Design;
+use stbc_sim::{Decoder, Engine};
+
+pub fn run(plan: Plan) -> Result<()> {
+    let compare = |label: &str, first: Contender, second: Contender| -> Result<()> {
+        let all = plan.race(&[first, second])?;
+        let [first, second] = [&all[0], &all[1]].map(|turns| turns.nanoseconds());
+        println!("| {label} | {first:.0} | {second:.0} | {:.2} |", all[0].cost_over(&all[1]));
+        Ok(())
+    };
+    let vary = |label: &str, base: &Workload, change: &dyn Fn(&mut Workload)| {
+        compare(label, base.clone().contender(change), base.clone().contender(|_| {}))
+    };
+    println!("| first against second | first, ns | second, ns | ratio |");
+    println!("| --- | --- | --- | --- |");
+
+    let named = Workload::new("example-4".parse()?, 2, Decoder::PicSic, 18.0)?;
+    for file in ["example-4", "example-4-disguised"] {
+        let design = reference(file)?;
+        vary(&format!("{file}.json, the name example-4"), &named, &|w| w.design = design.clone())?;
+    }
+    for (name, rx, snr_db) in
+        [("example-4", 2, 18.0), ("example-2", 4, 20.0), ("example-5", 4, 18.0)]
+    {
+        let base = Workload::new(reference(name)?, rx, Decoder::PicSic, snr_db)?;
+        for decoder in [Decoder::MmsePicSic, Decoder::Pic] {
+            vary(&format!("{name}: {decoder}, pic-sic"), &base, &|w| w.decoder = decoder)?;
+        }
+    }
+
+    let deficient = Workload::new(reference("example-2")?, 1, Decoder::PicSic, 30.0)?;
+    let plain = |w: &mut Workload| w.settings.options.engine = Engine::Plain;
+    vary("example-2 with 1 rx at 30 dB: plain engine, tuned", &deficient, &plain)?;
+
+    let layers = |count: usize| format!("layered:tx=4,lambda=2,layers={count}").parse::<Design>();
+    let (few, many) = (Workload::new(layers(8)?, 4, Decoder::PicSic, 20.0)?, layers(80)?);
+    vary("layered:tx=4,lambda=2 with 4 rx: 80 layers, 8", &few, &|w| w.design = many.clone())?;
+
+    let on = |threads: usize| named.clone().contender(|w| w.settings.threads = threads);
+    let cores = std::thread::available_parallelism()?.get();
+    for threads in std::iter::successors(Some(2), |n| Some(n * 2)).take_while(|&n| n <= cores) {
+        compare(&format!("example-4: 1 thread, {threads}"), on(1), on(threads))?;
+    }
+    Ok(())
+}
