@@ -48,3 +48,16 @@ fn eigh_finds_the_golden_ratio() {
     let e = eigh(array![[1.0, 1.0], [1.0, 0.0]].view());
     assert!((e.values[1] - (1.0 + 5f64.sqrt()) / 2.0).abs() < 1e-14);
 }
+
+#[test]
+fn svd_is_accurate_on_large_matrices_with_repeated_singular_values() {
+    for (rows, rank) in [(185, 92), (205, 102), (225, 128), (230, 115)] {
+        let step = std::f64::consts::PI / rows as f64;
+        let cosine = |(i, j)| (step * (i as f64 + 0.5) * j as f64).cos();
+        let basis = Array2::from_shape_fn((rows, rank), cosine);
+        let a = basis.dot(&basis.t());
+        let d = svd(a.view());
+        let error = norm(&((&d.u * &Array1::from(d.values)).dot(&d.v.t()) - &a)) / norm(&a);
+        assert!(error < 1e-12, "{rows} rows of rank {rank}: {error}");
+    }
+}
