@@ -1,5 +1,6 @@
 //! One file for each subcommand.
 
+mod check;
 mod codes;
 mod explore;
 mod merge;
@@ -26,6 +27,8 @@ pub enum Command {
     Explore(explore::Args),
     /// Draw error-rate curves from result files
     Plot(plot::Args),
+    /// Decide a full-diversity criterion, with a proof or a witness
+    Check(check::Args),
 }
 
 impl Command {
@@ -38,6 +41,7 @@ impl Command {
             Self::Repeat(args) => return args.run(out),
             Self::Explore(args) => args.run(out)?,
             Self::Plot(args) => args.run()?,
+            Self::Check(args) => return args.run(out),
         }
         Ok(ExitCode::SUCCESS)
     }

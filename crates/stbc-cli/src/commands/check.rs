@@ -1,0 +1,67 @@
+//! `stbc check`.
+
+use crate::code::{CodeArgs, parse_qam};
+use anyhow::{Context, Result};
+use stbc_codes::Qam;
+use stbc_diversity::{Assessment, Verdict};
+use stbc_receiver::Decoder;
+use std::{
+    io::{self, Write},
+    process::ExitCode,
+    time::Duration,
+};
+
+#[derive(clap::Args)]
+#[command(after_help = "Exit status: 0 if the criterion holds, 1 if it fails, 3 if unknown.\n\n\
+                        Example:\n  stbc check example-4 --qam 16 --decoder pic --explain")]
+pub struct Args {
+    #[command(flatten)]
+    code: CodeArgs,
+    /// The size of the square QAM: 4, 16, 64, 256 or 1024
+    #[arg(long, default_value = "4", value_parser = parse_qam, allow_negative_numbers = true)]
+    qam: Qam,
+    /// pic (Theorem 2), pic-sic (Theorem 4) or ml (the rank criterion). mmse-pic and mmse-pic-sic
+    /// share their criteria, and zf and mmse use Theorem 2 with each real symbol on its own
+    #[arg(long, default_value = "pic-sic")]
+    decoder: Decoder,
+    /// Print the proofs step by step
+    #[arg(long)]
+    explain: bool,
+    /// Report as unknown what is undecided after this long
+    #[arg(long, value_name = "SECONDS", default_value = "20", value_parser = parse_budget, allow_negative_numbers = true)]
+    budget: Duration,
+    /// Print one JSON document
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn parse_budget(text: &str) -> Result<Duration> {
+    let seconds = text.parse().ok().and_then(|s| Duration::try_from_secs_f64(s).ok());
+    seconds.filter(|s| !s.is_zero()).context("use a positive number of seconds, such as 0.5 or 60")
+}
+
+impl Args {
+    pub fn run(self, out: &mut dyn Write) -> Result<ExitCode> {
+        let assessment = Assessment::new(&self.code.load()?, self.qam, self.decoder, self.budget)?;
+        for warning in assessment.warnings() {
+            eprintln!("warning: {warning}");
+        }
+        let text = match self.json {
+            true => assessment.to_json(self.explain).to_string(),
+            false => assessment.to_text(self.explain),
+        };
+        conclude(out, &text, &assessment.report().verdict)
+    }
+}
+
+/// Prints the text. The status is the verdict, even if a reader such as `head` has seen enough.
+pub fn conclude(out: &mut dyn Write, text: &str, verdict: &Verdict) -> Result<ExitCode> {
+    match writeln!(out, "{text}") {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(ExitCode::from(match verdict {
+            Verdict::Holds(_) => 0,
+            Verdict::Fails(_) => 1,
+            Verdict::Unknown(_) => 3,
+        })),
+    }
+}

@@ -1,0 +1,112 @@
+//! When a search must end, and a memory of the enumerations that it has already paid for.
+
+use crate::{lattice::Nearest, ranks::Scan};
+use std::{
+    cell::{Cell, RefCell},
+    collections::HashMap,
+    fmt,
+    time::{Duration, Instant},
+};
+
+/// How long a search may take, and how to stop it sooner. A plain [`Duration`] converts into one.
+///
+/// ```
+/// use stbc_diversity::{Budget, Criterion, check};
+/// use std::sync::{Arc, atomic::{AtomicBool, Ordering}};
+///
+/// let pressed = Arc::new(AtomicBool::new(true));
+/// let budget = Budget::new(std::time::Duration::MAX)
+///     .stop_when(move || pressed.load(Ordering::Relaxed));
+/// let report = check(&"golden".parse()?, stbc_codes::Qam::new(256)?, Criterion::Ml, budget);
+/// assert_eq!(report.verdict.name(), "unknown");
+/// # Ok::<(), stbc_codes::Error>(())
+/// ```
+pub struct Budget {
+    start: Instant,
+    allowed: Duration,
+    stop: Box<dyn Fn() -> bool + Send>,
+    stopped: Cell<bool>,
+    pub(crate) nearest: Memory<Nearest>,
+    pub(crate) scans: Memory<Scan>,
+}
+
+impl Budget {
+    /// This much wall-clock time, from the moment at which the search begins.
+    pub fn new(allowed: Duration) -> Self {
+        Self {
+            start: Instant::now(),
+            allowed,
+            stop: Box::new(|| false),
+            stopped: Cell::new(false),
+            nearest: Memory::new(),
+            scans: Memory::new(),
+        }
+    }
+
+    /// Also ends the search once `stop` has returned true, as if time had run out.
+    ///
+    /// The searching thread calls it up to millions of times a second, so it should be cheap.
+    #[must_use]
+    pub fn stop_when(self, stop: impl Fn() -> bool + Send + 'static) -> Self {
+        Self { stop: Box::new(stop), ..self }
+    }
+
+    pub(crate) fn begun(self) -> Self {
+        Self { start: Instant::now(), ..self }
+    }
+
+    pub(crate) fn spent(&self) -> bool {
+        self.stopped.set(self.stopped.get() || (self.stop)());
+        self.stopped.get() || self.start.elapsed() >= self.allowed
+    }
+
+    /// Why the search had to end, if it had to.
+    pub(crate) fn ending(&self) -> Option<&'static str> {
+        self.spent().then(|| match self.stopped.get() {
+            true => "the search was stopped",
+            false => "the time budget ran out",
+        })
+    }
+
+    /// Whether a job of about this many seconds is worth starting. The clock plays no part, so
+    /// that a busy machine tries the same things.
+    pub(crate) fn affords(&self, seconds: f64) -> bool {
+        seconds <= self.allowed.as_secs_f64().min(1e6)
+    }
+}
+
+impl From<Duration> for Budget {
+    fn from(allowed: Duration) -> Self {
+        Self::new(allowed)
+    }
+}
+
+impl fmt::Debug for Budget {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Budget").field("allowed", &self.allowed).finish_non_exhaustive()
+    }
+}
+
+/// Results by the exact bits of their inputs.
+pub struct Memory<T>(RefCell<HashMap<Vec<u64>, T>>);
+
+impl<T: Clone> Memory<T> {
+    fn new() -> Self {
+        Self(RefCell::default())
+    }
+
+    pub fn recall(
+        &self,
+        inputs: impl IntoIterator<Item = f64>,
+        compute: impl FnOnce() -> Option<T>,
+    ) -> Option<T> {
+        // Adding zero turns −0 into 0.
+        let key: Vec<u64> = inputs.into_iter().map(|x| (x + 0.0).to_bits()).collect();
+        if let Some(known) = self.0.borrow().get(&key) {
+            return Some(known.clone());
+        }
+        let result = compute()?;
+        self.0.borrow_mut().insert(key, result.clone());
+        Some(result)
+    }
+}

@@ -1,0 +1,85 @@
+//! Proofs, as plain data that [`Certificate::verify`] re-checks.
+//!
+//! A proof supposes that `X(x)·h = 0`, where `x` is a non-zero difference on the group's own
+//! symbols and any real vector on its interferers, and forces `h = 0` in [`Stage`]s.
+//!
+//! Within a proof the symbols are numbered from 0: first the group's own, then the interferers
+//! group by group. The own weights share the scale that makes the largest Frobenius norm 1, each
+//! interferer is scaled to norm 1, and differences are halved to integers `a`.
+
+use ndarray::Array2;
+use num_complex::Complex64;
+
+/// A proof of a criterion.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Certificate {
+    /// The stages of each group in decoding order. Under ML all symbols form one group.
+    /// Each stage may rely on those before it, and together their blocks span every channel.
+    pub groups: Vec<Vec<Stage>>,
+}
+
+/// A proof that `Yᴴ·h = 0`: if not, the steps make all of the group's own symbols zero.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stage {
+    /// Y, which is N × p with orthonormal columns.
+    pub block: Array2<Complex64>,
+    /// Each may rely on those before it.
+    pub steps: Vec<Step>,
+}
+
+/// One deduction from `X(x)·h = 0` and `Yᴴ·h ≠ 0`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Step {
+    /// `Bᴴ·X(x) = M(x)·Yᴴ` with `Herm(M(x)) = ℓ(x)·I`, so the real linear form `ℓ(x)` is zero.
+    Forms {
+        /// One T × p matrix B for each form.
+        multipliers: Vec<Array2<Complex64>>,
+        /// The unit forms ℓ, one to a row, on all of the proof's symbols.
+        forms: Array2<f64>,
+    },
+    /// Forms that are known to be zero vanish at no non-zero difference, so their symbols are zero.
+    Lattice {
+        /// Some of the group's own symbols.
+        symbols: Vec<usize>,
+        /// Orthonormal forms on those symbols, one to a row.
+        forms: Array2<f64>,
+        /// Where the differences are too many to search: a symmetric integer matrix with an
+        /// irreducible characteristic polynomial, of which the first form is an eigenvector.
+        generator: Option<Array2<i32>>,
+    },
+    /// `Rᴴ·X(x) = M(x)·Yᴴ`, where the share `M(a)` of some symbols is orthogonal to that of the
+    /// rest and has full rank at every non-zero difference. So those symbols are zero.
+    Rank {
+        /// R, which is T × r with orthonormal columns.
+        rows: Array2<Complex64>,
+        /// Some of the group's own symbols.
+        symbols: Vec<usize>,
+    },
+    /// For each difference `a` there is a B with `Bᴴ·X(x) = M(x)·Yᴴ`, where `Herm(M)` is zero on
+    /// the interferers and positive definite at `a`. So the own symbols are zero.
+    Definite {
+        /// A T × p matrix B of norm 1 for one of each pair `±a`.
+        multipliers: Vec<(Vec<i32>, Array2<Complex64>)>,
+    },
+}
+
+/// A proof of the uniform bound, for a design whose criterion holds.
+#[derive(Clone, Debug, PartialEq)]
+pub struct UniformCertificate {
+    /// One for each group in decoding order.
+    pub groups: Vec<Bound>,
+}
+
+/// A proof that the smallest singular value of one group's matrices stays away from zero.
+///
+/// If it did not, `X(x)·h → 0` along a sequence of unit channels with a limit `h`. The criterion
+/// holds, so the interference grows without bound, and its direction `u` tends to one with
+/// `X(u)·h = 0`. The two lists of stages together force `h = 0`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bound {
+    /// Stages that rely on no other, and so hold for the limit too.
+    pub direct: Vec<Stage>,
+    /// Stages for `X(u)·h = 0`, in which the interferers count as own symbols with real values.
+    pub at_infinity: Vec<Stage>,
+}

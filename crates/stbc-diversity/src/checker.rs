@@ -1,0 +1,160 @@
+//! The order in which proofs and counterexamples are sought.
+
+use crate::{
+    Criterion, Report, Uniform, Verdict, Witness,
+    budget::Budget,
+    certificate::{Bound, Certificate, Stage, UniformCertificate},
+    frame::Frame,
+    gain,
+    problem::Problem,
+    prove::{Effort, Obstacles, Prover},
+    refute::{DESCENTS, Refuter},
+    verify,
+};
+use stbc_codes::{Design, Qam};
+
+/// What is known about one group.
+enum Finding {
+    /// The stages, and their margin.
+    Proved(Vec<Stage>, f64),
+    Refuted(Witness),
+    Open(Option<Obstacles>),
+}
+
+pub struct Checker<'a> {
+    pub design: &'a Design,
+    pub qam: Qam,
+    pub criterion: Criterion,
+    pub frame: &'a Frame,
+    pub budget: &'a Budget,
+}
+
+impl Checker<'_> {
+    pub fn report(&self) -> Report {
+        let (verdict, margin) = self.verdict();
+        let uniform = self.uniform(&verdict);
+        let gain = (self.criterion == Criterion::Ml).then(|| {
+            let Self { design, qam, frame, budget, .. } = self;
+            gain::Search { design, qam: *qam, problem: &self.problem(0), frame, budget }
+                .run(&verdict)
+        });
+        Report { verdict, uniform, margin, gain }
+    }
+
+    fn problem(&self, group: usize) -> Problem {
+        Problem::posed(self.design, self.qam, self.criterion, group)
+    }
+
+    fn refuter<'b>(&'b self, group: usize, problem: &'b Problem) -> Refuter<'b> {
+        let Self { design, frame, budget, .. } = self;
+        Refuter { design, qam: self.qam, criterion: self.criterion, group, problem, frame, budget }
+    }
+
+    /// Decides one group. The proof goes first, because rounding can make a witness of a matrix
+    /// that is merely ill-conditioned.
+    fn group(&self, group: usize, effort: Effort) -> Finding {
+        let problem = self.problem(group);
+        let prover = Prover::new(&problem, self.frame, self.budget, effort);
+        let obstacles = match prover.chain(problem.no_channels()) {
+            Ok(stages) => {
+                let margin = verify::chain(&problem, problem.no_channels(), &stages, self.budget);
+                return margin
+                    .map_or(Finding::Open(None), |margin| Finding::Proved(stages, margin));
+            }
+            Err(obstacles) => obstacles,
+        };
+        let refuter = self.refuter(group, &problem);
+        let witness = match effort {
+            Effort::Quick => refuter.at_likely_channels(&obstacles.live),
+            Effort::Thorough => refuter.by_descent(&obstacles),
+        };
+        witness.map_or(Finding::Open(Some(obstacles)), Finding::Refuted)
+    }
+
+    fn verdict(&self) -> (Verdict, Option<f64>) {
+        let count = Problem::count(self.design, self.criterion);
+        let mut findings: Vec<Finding> = (0..count).map(|_| Finding::Open(None)).collect();
+        for effort in [Effort::Quick, Effort::Thorough] {
+            for (group, finding) in findings.iter_mut().enumerate() {
+                if matches!(finding, Finding::Open(_)) && !self.budget.spent() {
+                    match self.group(group, effort) {
+                        Finding::Refuted(witness) => return (Verdict::Fails(witness), None),
+                        other => *finding = other,
+                    }
+                }
+            }
+        }
+        let (mut groups, mut open, mut least) = (Vec::new(), Vec::new(), f64::INFINITY);
+        for (group, finding) in findings.into_iter().enumerate() {
+            match finding {
+                Finding::Proved(stages, margin) => {
+                    groups.push(stages);
+                    least = least.min(margin);
+                }
+                Finding::Open(Some(obstacles)) => open.push(self.attempts(group, &obstacles)),
+                _ => (),
+            }
+        }
+        if groups.len() == count {
+            return (Verdict::Holds(Certificate { groups }), least.is_finite().then_some(least));
+        }
+        let mut tried = vec![format!("proved {} of {count} groups", groups.len())];
+        tried.retain(|_| count > 1);
+        tried.extend(open);
+        tried.extend(self.budget.ending().map(String::from));
+        (Verdict::Unknown(tried), None)
+    }
+
+    fn attempts(&self, group: usize, obstacles: &Obstacles) -> String {
+        let (tx_antennas, live) = obstacles.live.dim();
+        let mut text = match self.criterion {
+            Criterion::Ml => String::new(),
+            _ => format!("group {}: ", group + 1),
+        };
+        text += &format!("the proof leaves {live} of {tx_antennas} channel dimensions open");
+        if obstacles.too_large {
+            text += ", with too many differences to enumerate";
+        }
+        if obstacles.too_near || !obstacles.suspects.is_empty() {
+            text += ", with a difference too near to losing rank";
+        }
+        if self.budget.spent() {
+            return text;
+        }
+        text += "; no witness at likely channels, among the smallest differences";
+        if self.problem(group).interferers() > 0 {
+            text += &format!(" or in {DESCENTS} descents");
+        }
+        text
+    }
+
+    fn uniform(&self, verdict: &Verdict) -> Uniform {
+        if matches!(verdict, Verdict::Fails(_)) {
+            return Uniform::No(None);
+        }
+        let holds = matches!(verdict, Verdict::Holds(_));
+        let mut bounds: Vec<Option<Bound>> =
+            vec![None; Problem::count(self.design, self.criterion)];
+        for effort in [Effort::Quick, Effort::Thorough] {
+            for (group, bound) in bounds.iter_mut().enumerate().filter(|(_, b)| b.is_none()) {
+                // Under ML the bound follows at once, so it needs no time.
+                if self.budget.spent() && self.criterion != Criterion::Ml {
+                    return Uniform::Unknown;
+                }
+                let problem = self.problem(group);
+                if holds {
+                    let found = Prover::new(&problem, self.frame, self.budget, effort).bound();
+                    *bound = found.filter(|b| verify::bound(&problem, b, self.budget).is_ok());
+                }
+                if bound.is_none()
+                    && effort == Effort::Quick
+                    && let Some(path) = self.refuter(group, &problem).path()
+                {
+                    return Uniform::No(Some(path));
+                }
+            }
+        }
+        let groups: Option<Vec<Bound>> = bounds.into_iter().collect();
+        groups.map_or(Uniform::Unknown, |groups| Uniform::Yes(UniformCertificate { groups }))
+    }
+}

@@ -1,0 +1,100 @@
+//! What a report means for the user, in plain sentences.
+
+use super::Assessment;
+use crate::{Criterion, Uniform, Verdict};
+use stbc_codes::Design;
+use stbc_receiver::Decoder;
+
+/// The number of decimals that the weights seem to have been rounded to.
+/// Fewer than three are more likely exact, as in 0.5 or 0.25.
+fn typed_decimals(design: &Design) -> Option<i32> {
+    let parts = || design.weights().into_iter().flat_map(|z| [z.re, z.im]);
+    let whole = |x: f64| (x - x.round()).abs() <= 1e-15 * x.abs();
+    let decimals = (0..=12).find(|&d| parts().all(|x| whole(x * 10f64.powi(d))))?;
+    // One magnitude throughout, as in a scaled orthogonal design, loses nothing by rounding.
+    let mut sizes = parts().map(f64::abs).filter(|&x| x != 0.0);
+    let first = sizes.next()?;
+    (decimals >= 3 && sizes.any(|x| x != first)).then_some(decimals)
+}
+
+impl Assessment {
+    /// What follows for someone who means to use this decoder.
+    pub fn advice(&self) -> String {
+        let (name, order) = (self.decoder.name(), self.design.tx_antennas());
+        let full = format!("full diversity ({order} for each receive antenna)");
+        let remedy = match self.decoder {
+            Decoder::Pic => Some(Decoder::MmsePic),
+            Decoder::PicSic => Some(Decoder::MmsePicSic),
+            Decoder::Zf => Some(Decoder::Mmse),
+            _ => None,
+        };
+        let bounded = "keeps the interference bounded, so the criterion should be enough for it";
+        match (&self.report.verdict, &self.report.uniform, remedy.map(Decoder::name)) {
+            (Verdict::Fails(_), ..) if self.criterion == Criterion::Ml => format!(
+                "Two codewords differ by a matrix of rank below {order}, \
+                 so no decoder has full diversity."
+            ),
+            (Verdict::Fails(_), ..) => format!(
+                "The criterion does not guarantee full diversity with {name}. It is sufficient \
+                 and not necessary, so measure the slope, or try {}.",
+                match self.criterion {
+                    Criterion::Pic => "pic-sic or other groups",
+                    _ => "other groups or another order",
+                }
+            ),
+            (Verdict::Unknown(_), Uniform::No(_), Some(remedy)) => format!(
+                "The criterion is undecided, but there is no uniform bound, so the literal {name} \
+                 decoder can lose diversity. Prefer {remedy}."
+            ),
+            (Verdict::Unknown(_), ..) => "Neither a proof nor a witness was found, so nothing \
+                follows. A larger --budget, a smaller --qam or weights in full precision may decide it."
+                .into(),
+            (_, Uniform::Yes(_), None) if self.criterion != Criterion::Ml => {
+                format!("Even without its regularisation, {name} would have {full}.")
+            }
+            (_, Uniform::Yes(_), _) => format!("The {name} decoder has {full}."),
+            (_, Uniform::No(_), Some(remedy)) => format!(
+                "The criterion holds but not uniformly, so the literal {name} decoder can lose \
+                 diversity. The remedy is {remedy}, which {bounded}."
+            ),
+            (_, Uniform::Unknown, Some(remedy)) => format!(
+                "The criterion holds, but the literal {name} decoder also needs the uniform bound, \
+                 which is undecided. The safer choice is {remedy}, which {bounded}."
+            ),
+            (_, _, None) => format!(
+                "The {name} decoder {bounded} to reach {full}. That is an argument, not a proof, \
+                 and the slope may arrive only at high SNR."
+            ),
+        }
+    }
+
+    /// Signs that the design is not the one that was meant: transposed, or with rounded weights.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        let (delay, tx_antennas) = (self.design.delay(), self.design.tx_antennas());
+        if delay < tx_antennas && delay > 1 {
+            warnings.push(format!(
+                "a {delay} × {tx_antennas} codeword cannot have rank {tx_antennas}; \
+                 if the file's matrices are antennas × time, add --transpose"
+            ));
+        }
+        let Some(decimals) = typed_decimals(&self.design) else { return warnings };
+        let mut text = format!(
+            "the weights have only {decimals} decimals, and the verdict is about them as typed"
+        );
+        // Half a unit of the last place in every entry, against the largest difference.
+        let largest = self.design.weights().fold(0.0, |m: f64, z| m.max(z.norm()));
+        let symbols = self.decoder.grouping(&self.design).largest() as f64;
+        let reach =
+            0.5 * 10f64.powi(-decimals) / largest * symbols * f64::from(self.qam.levels() - 1);
+        let doubtful = match self.report.verdict {
+            Verdict::Holds(_) => self.report.margin.is_some_and(|margin| margin <= reach),
+            _ => true,
+        };
+        if doubtful {
+            text += "; the rounding may have decided it, so give them in full precision";
+        }
+        warnings.push(text);
+        warnings
+    }
+}

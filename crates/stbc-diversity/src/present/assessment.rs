@@ -1,0 +1,182 @@
+//! A decoder's report, as text or as JSON.
+
+use super::{assignments, number, pairs, row, theorem, witness_json, witness_rows};
+use crate::{
+    Budget, CodingGain, Criterion, Error, Report, Uniform, Verdict, check, problem::regrouped,
+};
+use serde_json::{Value, json};
+use stbc_codes::{Design, Qam};
+use stbc_receiver::Decoder;
+
+/// A [`Report`] with the question that it answers, which is all that `stbc check` prints.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Assessment {
+    /// Under the grouping that the criterion is about.
+    pub(super) design: Design,
+    pub(super) qam: Qam,
+    pub(super) decoder: Decoder,
+    pub(super) criterion: Criterion,
+    pub(super) report: Report,
+}
+
+/// A value, or its bounds if they differ.
+fn range(low: f64, high: f64) -> String {
+    match low == high {
+        true => number(high),
+        false if low == 0.0 => format!("at most {}", number(high)),
+        false => format!("between {} and {}", number(low), number(high)),
+    }
+}
+
+impl Assessment {
+    /// Checks the criterion of a decoder. The MMSE receivers share those of the literal ones, and
+    /// the linear receivers have Theorem 2 with each real symbol on its own.
+    ///
+    /// # Errors
+    /// If the decoder has no criterion.
+    pub fn new(
+        design: &Design,
+        qam: Qam,
+        decoder: Decoder,
+        budget: impl Into<Budget>,
+    ) -> Result<Self, Error> {
+        let criterion = Criterion::of(decoder)?;
+        let design = match criterion {
+            Criterion::Ml => design.clone(),
+            _ => regrouped(design, decoder.grouping(design).groups().to_vec()),
+        };
+        let report = check(&design, qam, criterion, budget);
+        Ok(Self { design, qam, decoder, criterion, report })
+    }
+
+    /// What the checker found.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// The determinant to the power 1/N.
+    fn coding_gain(&self, determinant: f64) -> f64 {
+        determinant.powf(1.0 / self.design.tx_antennas() as f64)
+    }
+
+    /// Turns a determinant at unit power into one of the weights as given, on differences of ±1.
+    fn unit_step(&self, determinant: f64) -> f64 {
+        let normalised = self.design.normalised_weights(self.qam);
+        let entries = self.design.weights().into_iter().zip(&normalised);
+        let (given, scaled) = entries.fold((0.0, 0.0), |(a, b): (f64, f64), (given, scaled)| {
+            (a.max(given.norm()), b.max(scaled.norm()))
+        });
+        (self.coding_gain(determinant) * (given / scaled / 2.0).powi(2))
+            .powi(self.design.tx_antennas() as i32)
+    }
+
+    /// The proofs of the criterion and of the uniform bound.
+    fn explanation(&self) -> Vec<(&'static str, String)> {
+        let Self { design, qam, criterion, report, .. } = self;
+        let mut parts = Vec::new();
+        if let Verdict::Holds(certificate) = &report.verdict {
+            parts.push(("criterion", certificate.explain(design, *qam, *criterion)));
+        }
+        match &report.uniform {
+            Uniform::Yes(certificate) => {
+                parts.push(("uniform", certificate.explain(design, *qam, *criterion)))
+            }
+            Uniform::No(Some(path)) => parts.push(("uniform", path.explain())),
+            _ => (),
+        }
+        parts
+    }
+
+    fn gain_rows(&self, gain: &CodingGain) -> Vec<String> {
+        let (low, high) = gain.min_determinant.clone().into_inner();
+        let bounds = |convert: &dyn Fn(f64) -> f64| range(convert(low), convert(high));
+        let mut rows = vec![
+            row("min rank", range(*gain.min_rank.start() as f64, *gain.min_rank.end() as f64)),
+            row("min determinant", range(low, high)),
+        ];
+        if high > 0.0 {
+            let given = bounds(&|d| self.unit_step(d));
+            rows[1] += &format!(" at unit power; {given} for the weights as given and steps of 1");
+            rows.push(row("coding gain", bounds(&|d| self.coding_gain(d))));
+        }
+        rows.push(row("  attained at", assignments(&gain.difference, |_| true)));
+        rows
+    }
+
+    /// The report for people, followed by the proofs if `explain` is set.
+    pub fn to_text(&self, explain: bool) -> String {
+        let report = &self.report;
+        let theorem = theorem(self.criterion);
+        let (name, size, decoder) = (self.design.name(), self.qam.size(), self.decoder.name());
+        let mut lines = vec![
+            format!("{name}, {size}-QAM, {decoder} ({theorem})\n"),
+            row("criterion", report.verdict.name()),
+            row("uniform", report.uniform.name()),
+        ];
+        lines.extend(report.margin.map(|margin| row("margin", format!("{margin:.1e}"))));
+        lines.extend(report.gain.iter().flat_map(|gain| self.gain_rows(gain)));
+        match &report.verdict {
+            Verdict::Holds(_) => (),
+            Verdict::Fails(witness) => {
+                lines.extend(witness_rows(&self.design, self.criterion, witness))
+            }
+            Verdict::Unknown(tried) => lines.extend(tried.iter().map(|line| row("tried", line))),
+        }
+        lines.push(format!("\n{}", self.advice()));
+        for (subject, steps) in explain.then(|| self.explanation()).into_iter().flatten() {
+            let title = if subject == "uniform" { "The uniform bound" } else { "The criterion" };
+            lines.push(format!("\n{title}\n\n{steps}"));
+        }
+        lines.join("\n")
+    }
+
+    /// The report for scripts, with the proofs as text if `explain` is set.
+    /// Symbols and groups count from 1.
+    pub fn to_json(&self, explain: bool) -> Value {
+        let report = &self.report;
+        let mut document = json!({
+            "code": self.design.name(),
+            "qam": self.qam.size(),
+            "decoder": self.decoder.name(),
+            "groups": self.design.grouping().one_based(),
+            "criterion": report.verdict.name(),
+            "uniform": report.uniform.name(),
+            "advice": self.advice(),
+            "warnings": self.warnings(),
+            "margin": report.margin,
+            "witness": null,
+        });
+        match &report.verdict {
+            Verdict::Holds(_) => (),
+            Verdict::Fails(witness) => {
+                document["witness"] = witness_json(&self.design, witness);
+            }
+            Verdict::Unknown(tried) => document["tried"] = json!(tried),
+        }
+        if let Uniform::No(Some(path)) = &report.uniform {
+            document["path"] = json!({
+                "group": path.group + 1,
+                "symbols": path.symbols,
+                "direction": path.direction,
+                "channel": pairs(&path.channel),
+                "correction": pairs(&path.correction),
+            });
+        }
+        if let Some(gain) = &report.gain {
+            let (low_rank, rank) = gain.min_rank.clone().into_inner();
+            let (low, high) = gain.min_determinant.clone().into_inner();
+            let exact = (low == high).then_some(high);
+            document["min_rank"] = json!((low_rank == rank).then_some(rank));
+            document["min_rank_bounds"] = json!([low_rank, rank]);
+            document["min_determinant"] = json!(exact);
+            document["min_determinant_bounds"] = json!([low, high]);
+            document["min_determinant_unit_step"] = json!(exact.map(|d| self.unit_step(d)));
+            document["coding_gain"] = json!(exact.map(|d| self.coding_gain(d)));
+            document["worst_difference"] = json!(gain.difference);
+        }
+        if explain {
+            document["explanation"] = self.explanation().into_iter().collect();
+        }
+        document
+    }
+}

@@ -1,0 +1,213 @@
+//! Proofs as text that a person can follow. Symbols, rows and antennas count from 1.
+
+use super::{assignments, complex_vector};
+use crate::{
+    Criterion, Path, TOLERANCE,
+    certificate::{Certificate, Stage, Step, UniformCertificate},
+    problem::Problem,
+    subspace::Matrix,
+};
+use ndarray::ArrayView1;
+use stbc_codes::{Design, Qam};
+use stbc_linalg::norm;
+
+/// Indices such as `x1, x2, x5…x9`.
+fn list(prefix: &str, indices: impl IntoIterator<Item = usize>) -> String {
+    let mut indices: Vec<usize> = indices.into_iter().map(|i| i + 1).collect();
+    indices.sort_unstable();
+    let run = |run: &[usize]| match run {
+        [first, _, _, .., last] => format!("{prefix}{first}…{prefix}{last}"),
+        _ => run.iter().map(|i| format!("{prefix}{i}")).collect::<Vec<_>>().join(", "),
+    };
+    indices.chunk_by(|a, b| a + 1 == *b).map(run).collect::<Vec<_>>().join(", ")
+}
+
+fn used_rows(matrices: &[&Matrix]) -> Vec<usize> {
+    let used = |&i: &usize| matrices.iter().any(|m| norm(m.row(i)) > TOLERANCE);
+    (0..matrices[0].nrows()).filter(used).collect()
+}
+
+/// Such as `Row 2 sees`. `whole` is how many rows there would be if none were combined.
+fn rows_see(matrices: &[&Matrix], whole: usize) -> String {
+    let rows = used_rows(matrices);
+    match rows.len() {
+        1 => format!("Row {} sees", rows[0] + 1),
+        count if count <= whole => format!("Rows {} see", list("", rows)),
+        _ => format!("Combinations of rows {} see", list("", rows)),
+    }
+}
+
+struct Writer {
+    lines: Vec<String>,
+}
+
+impl Writer {
+    fn symbols(problem: &Problem, symbols: impl IntoIterator<Item = usize>) -> String {
+        list("x", symbols.into_iter().map(|k| problem.symbols[k]))
+    }
+
+    /// A form on the listed symbols, as an equation in the design's own symbols.
+    fn equation(problem: &Problem, symbols: &[usize], form: ArrayView1<f64>) -> String {
+        let terms = symbols.iter().zip(form).filter(|(_, c)| c.abs() > TOLERANCE);
+        let terms: Vec<_> =
+            terms.map(|(&k, c)| (problem.symbols[k] + 1, c * problem.scales[k])).collect();
+        if let [(k, _)] = terms[..] {
+            return format!("x{k} = 0");
+        }
+        let length = norm(terms.iter().map(|(_, c)| c));
+        let term = |&(k, c): &(usize, f64)| {
+            format!("{} {:.4}·x{k} ", if c < 0.0 { '−' } else { '+' }, c.abs() / length)
+        };
+        format!("{}= 0", terms.iter().map(term).collect::<String>().trim_start_matches("+ "))
+    }
+
+    /// Names the part of the channel in a block, and defines the name if it is no set of antennas.
+    fn part(block: &Matrix) -> (String, Vec<String>) {
+        match used_rows(&[block]) {
+            antennas if antennas.len() == block.nrows() && block.is_square() => {
+                ("h".into(), vec![])
+            }
+            antennas if antennas.len() == 1 => (list("h", antennas), vec![]),
+            antennas if antennas.len() == block.ncols() => {
+                (format!("({})", list("h", antennas)), vec![])
+            }
+            _ => {
+                let column =
+                    |y: ArrayView1<_>| y.iter().map(|z| format!("{z:.4}")).collect::<Vec<_>>();
+                let columns = block.columns().into_iter().map(|y| column(y).join(", "));
+                ("Yᴴh".into(), columns.map(|y| format!("Y has the column ({y}).")).collect())
+            }
+        }
+    }
+
+    fn step(problem: &Problem, step: &Step, part: &str) -> Vec<String> {
+        let zero = |symbols: &[usize]| Self::symbols(problem, symbols.iter().copied());
+        match step {
+            Step::Forms { multipliers, forms } => {
+                let all: Vec<usize> = (0..forms.ncols()).collect();
+                let rows =
+                    rows_see(&multipliers.iter().collect::<Vec<_>>(), multipliers[0].ncols());
+                let block =
+                    if multipliers[0].ncols() > 1 { " through an orthogonal block," } else { "" };
+                let equations = forms.rows().into_iter().map(|f| Self::equation(problem, &all, f));
+                let equations: Vec<String> = equations.collect();
+                vec![format!("{rows} only {part},{block} so {}.", equations.join(" and "))]
+            }
+            Step::Lattice { symbols, .. } if symbols.len() == 1 => Vec::new(),
+            Step::Lattice { symbols, forms, generator } => {
+                let reason = match generator {
+                    _ if forms.is_square() => "There are as many equations as symbols".into(),
+                    None => format!("No non-zero difference of {} does that", zero(symbols)),
+                    Some(generator) => format!(
+                        "No non-zero integer vector does that, as the coefficients are an \
+                         eigenvector of {:?}, whose characteristic polynomial is irreducible",
+                        generator.rows().into_iter().map(|row| row.to_vec()).collect::<Vec<_>>()
+                    ),
+                };
+                vec![format!("{reason}, so {} = 0.", zero(symbols))]
+            }
+            Step::Rank { rows, symbols } => vec![format!(
+                "{} only {part}. There no other symbol can offset {zero}, and each non-zero \
+                 difference of these, tried in turn, has full rank. So {zero} = 0.",
+                rows_see(&[rows], rows.ncols()),
+                zero = zero(symbols),
+            )],
+            Step::Definite { multipliers } => vec![format!(
+                "For each of the {} non-zero differences up to sign, a matrix B sees only {part}, \
+                 cancels the interferers in Herm(Bᴴ·X) and leaves it positive definite. \
+                 So the difference is zero.",
+                multipliers.len()
+            )],
+        }
+    }
+
+    fn stages(&mut self, problem: &Problem, stages: &[Stage]) {
+        for (number, stage) in stages.iter().enumerate() {
+            let (part, definition) = Self::part(&stage.block);
+            self.lines.push(format!("  {}. Suppose {part} ≠ 0.", number + 1));
+            let steps = stage.steps.iter().flat_map(|step| Self::step(problem, step, &part));
+            let all = Self::symbols(problem, 0..problem.own);
+            let end = format!("But {all} cannot be zero, so {part} = 0.");
+            let end = if problem.own > 1 { end.replace("cannot be", "cannot all be") } else { end };
+            let lines = definition.into_iter().chain(steps).chain([end]);
+            self.lines.extend(lines.map(|line| format!("     {line}")));
+        }
+    }
+
+    fn heading(&mut self, problem: &Problem, criterion: Criterion, group: usize, premise: &str) {
+        let mut line = match criterion {
+            Criterion::Ml => "All symbols".into(),
+            _ => format!("Group {}", group + 1),
+        };
+        line += &format!(": a non-zero difference of {}", Self::symbols(problem, 0..problem.own));
+        if problem.interferers() > 0 {
+            let others = Self::symbols(problem, problem.own..problem.symbols.len());
+            line += &format!(", and any real {others}");
+        }
+        self.lines.push(format!("{line}. {premise}"));
+    }
+}
+
+impl Certificate {
+    /// The proof as numbered steps.
+    ///
+    /// # Panics
+    /// It may, unless [`Certificate::verify`] accepts the same arguments.
+    pub fn explain(&self, design: &Design, qam: Qam, criterion: Criterion) -> String {
+        let mut writer = Writer { lines: Vec::new() };
+        for (group, stages) in self.groups.iter().enumerate() {
+            let problem = Problem::posed(design, qam, criterion, group);
+            writer.heading(&problem, criterion, group, "Let X·h = 0.");
+            writer.stages(&problem, stages);
+            writer.lines.push(format!("  Hence h = 0, and X has rank {}.", design.tx_antennas()));
+        }
+        writer.lines.join("\n")
+    }
+}
+
+impl UniformCertificate {
+    /// The proof as numbered steps.
+    ///
+    /// # Panics
+    /// It may, unless [`UniformCertificate::verify`] accepts the same arguments.
+    pub fn explain(&self, design: &Design, qam: Qam, criterion: Criterion) -> String {
+        let mut writer = Writer { lines: Vec::new() };
+        for (group, bound) in self.groups.iter().enumerate() {
+            let problem = Problem::posed(design, qam, criterion, group);
+            if problem.interferers() == 0 {
+                let finite = "These are finitely many matrices, each of full rank.";
+                writer.heading(&problem, criterion, group, finite);
+                continue;
+            }
+            let premise = "Let X·g → 0 for unit channels g → h.";
+            writer.heading(&problem, criterion, group, premise);
+            writer.stages(&problem, &bound.direct);
+            if !bound.at_infinity.is_empty() {
+                writer.lines.push(
+                    "  By the criterion the interferers grow without bound, so some non-zero \
+                     choice of them alone has X·h = 0."
+                        .into(),
+                );
+                writer.stages(&problem.interference_alone(), &bound.at_infinity);
+            }
+            writer.lines.push("  Hence h = 0, which no unit channel is.".into());
+        }
+        writer.lines.join("\n")
+    }
+}
+
+impl Path {
+    /// The path, and why it refutes the uniform bound.
+    pub fn explain(&self) -> String {
+        format!(
+            "Group {}: take\n  d: {}\n  v: {}\n  h: {}\n  g: {}\n\
+             Then X(v)·h = 0 and X(d)·h + X(v)·g = 0, so X(d + t·v)·(h + g/t) = X(d)·g/t.\n\
+             The smallest singular value of X(d + t·v) therefore tends to 0 as t grows.",
+            self.group + 1,
+            assignments(&self.symbols, |_| true),
+            assignments(&self.direction, |_| true),
+            complex_vector(&self.channel),
+            complex_vector(&self.correction),
+        )
+    }
+}

@@ -1,0 +1,124 @@
+//! One group's share of a criterion, with nothing left of the design's names or numbering.
+
+use crate::{
+    Criterion,
+    subspace::{Matrix, combine, times},
+};
+use ndarray::{Array1, Array2, Array3, ArrayView3, Axis, s};
+use num_complex::Complex64;
+use stbc_codes::{Design, Grouping, Qam};
+use stbc_linalg::norm;
+
+/// The question whether `(X(a) + X(u))·h = 0` forces `h = 0`, for every non-zero `a` on the own
+/// symbols and every real `u` on the interferers.
+///
+/// `a` is half a difference of PAM symbols, so it is a vector of integers.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    /// The design's index of each symbol: the own symbols, then the interferers.
+    pub symbols: Vec<usize>,
+    /// How many symbols are the group's own.
+    pub own: usize,
+    /// The largest `|aᵢ|`, or `None` if `a` is any real vector.
+    pub bound: Option<i32>,
+    /// The own weights share a scale that makes the largest norm 1. Each interferer has norm 1.
+    pub weights: Array3<Complex64>,
+    /// What each of the design's unit weights was divided by.
+    pub scales: Vec<f64>,
+}
+
+impl Problem {
+    pub fn new(design: &Design, qam: Qam, own: &[usize], interferers: &[usize]) -> Self {
+        let symbols = [own, interferers].concat();
+        let mut weights = design.unit_weights().select(Axis(0), &symbols);
+        let mut scales: Vec<f64> = weights.outer_iter().map(norm).collect();
+        let largest = scales[..own.len()].iter().fold(0.0, |a: f64, &b| a.max(b));
+        scales[..own.len()].fill(largest);
+        for (mut weight, &scale) in weights.outer_iter_mut().zip(&scales) {
+            weight.mapv_inplace(|z| z / scale);
+        }
+        Self { symbols, own: own.len(), bound: Some(qam.levels() as i32 - 1), weights, scales }
+    }
+
+    /// The number of problems that a criterion poses: one for each group, or one for ML.
+    pub fn count(design: &Design, criterion: Criterion) -> usize {
+        if criterion == Criterion::Ml { 1 } else { design.grouping().groups().len() }
+    }
+
+    /// The problem that a criterion poses for one group.
+    pub fn posed(design: &Design, qam: Qam, criterion: Criterion, group: usize) -> Self {
+        let groups = design.grouping().groups();
+        let (own, interferers) = match criterion {
+            Criterion::Ml => ((0..design.symbols()).collect(), Vec::new()),
+            Criterion::PicSic => (groups[group].clone(), groups[group + 1..].concat()),
+            Criterion::Pic => {
+                (groups[group].clone(), [&groups[..group], &groups[group + 1..]].concat().concat())
+            }
+        };
+        Self::new(design, qam, &own, &interferers)
+    }
+
+    /// The question whether `X(u)·h = 0` forces `h = 0` for every real `u ≠ 0`.
+    pub fn interference_alone(&self) -> Self {
+        Self {
+            symbols: self.symbols[self.own..].to_vec(),
+            own: self.interferers(),
+            bound: None,
+            weights: self.weights.slice(s![self.own.., .., ..]).to_owned(),
+            scales: self.scales[self.own..].to_vec(),
+        }
+    }
+
+    pub fn interferers(&self) -> usize {
+        self.symbols.len() - self.own
+    }
+
+    pub fn delay(&self) -> usize {
+        self.weights.dim().1
+    }
+
+    pub fn tx_antennas(&self) -> usize {
+        self.weights.dim().2
+    }
+
+    /// The empty basis of channels.
+    pub fn no_channels(&self) -> Matrix {
+        Matrix::zeros((self.tx_antennas(), 0))
+    }
+
+    pub fn own_weights(&self) -> ArrayView3<'_, Complex64> {
+        self.weights.slice(s![..self.own, .., ..])
+    }
+
+    /// `X(a) + X(u)`.
+    pub fn matrix(&self, a: &[i32], u: &Array1<f64>) -> Matrix {
+        combine(self.weights.view(), a.iter().map(|&a| f64::from(a)).chain(u.iter().copied()))
+    }
+
+    /// The real equivalent channel of one receive antenna: the own columns and the interferers'.
+    pub fn columns(&self, channel: &Array1<Complex64>) -> (Array2<f64>, Array2<f64>) {
+        let received = times(self.weights.view(), &channel.clone().insert_axis(Axis(1)));
+        let g = Array2::from_shape_fn((2 * self.delay(), self.symbols.len()), |(i, k)| {
+            let z = received[[k, i / 2, 0]];
+            [z.re, z.im][i % 2]
+        });
+        (g.slice(s![.., ..self.own]).to_owned(), g.slice(s![.., self.own..]).to_owned())
+    }
+
+    /// The coefficients of the design's own weights for `(a, u)`, with `a` as a true difference.
+    pub fn in_design(&self, design: &Design, a: &[i32], u: &Array1<f64>) -> Vec<f64> {
+        let mut symbols = vec![0.0; design.symbols()];
+        let x = a.iter().map(|&a| f64::from(a)).chain(u.iter().copied());
+        for ((&k, scale), x) in self.symbols.iter().zip(&self.scales).zip(x) {
+            symbols[k] = 2.0 * x * (self.scales[0] / scale) + 0.0;
+        }
+        symbols
+    }
+}
+
+/// The design under other groups, which must be a partition of its symbols.
+pub fn regrouped(design: &Design, groups: Vec<Vec<usize>>) -> Design {
+    Grouping::new(groups)
+        .and_then(|grouping| design.clone().with_grouping(grouping))
+        .expect("the groups are a partition")
+}
