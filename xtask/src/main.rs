@@ -1,0 +1,90 @@
+//! `cargo xtask`: regenerates the paper's table, figures and examples.
+//!
+//! Each task builds its codes, holds them against the paper, and only then
+//! returns files to write. A mismatch is an error.
+
+mod audit;
+mod decoders;
+mod examples;
+mod fig1;
+mod fig2;
+mod formula;
+mod groupings;
+mod measure;
+mod output;
+mod reference;
+mod rows;
+mod run;
+mod table;
+mod table1;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+use output::{Destination, Output};
+use std::process::ExitCode;
+
+/// Regenerates the table, figures and examples of Natarajan and Rajan's paper.
+#[derive(Parser)]
+#[command(name = "cargo xtask", bin_name = "cargo xtask")]
+struct Cli {
+    #[command(subcommand)]
+    task: Task,
+}
+
+#[derive(Subcommand)]
+enum Task {
+    /// Table I: each formula held against built codes, as Markdown, LaTeX and CSV
+    Table1(table1::Args),
+    /// Fig. 1: which families hold which, verified by comparing designs
+    Fig1(Destination),
+    /// Fig. 2: rate against complexity for N = 8 and T = 12
+    Fig2(Destination),
+    /// Examples 1 to 6, computed beside the paper's values
+    Examples(Destination),
+    /// The error-rate curves that the paper lacks, by simulation
+    Curves(Destination),
+    /// All of the above
+    Paper {
+        /// Write nothing, and fail unless the outputs that need no simulation are current
+        #[arg(long, conflicts_with = "png")]
+        check: bool,
+        #[command(flatten)]
+        to: Destination,
+    },
+}
+
+fn deterministic() -> Result<Vec<Output>> {
+    let tasks = [table1::run, fig1::run, fig2::run, examples::run];
+    Ok(tasks.iter().map(|task| task()).collect::<Result<Vec<_>>>()?.concat())
+}
+
+fn curves() -> Result<Vec<Output>> {
+    Ok([decoders::run()?, groupings::run()?].concat())
+}
+
+impl Task {
+    fn run(self) -> Result<()> {
+        match self {
+            Self::Table1(args) => args.run(),
+            Self::Fig1(to) => to.show_and_write(&fig1::run()?),
+            Self::Fig2(to) => to.show_and_write(&fig2::run()?),
+            Self::Examples(to) => to.show_and_write(&examples::run()?),
+            Self::Curves(to) => to.show_and_write(&curves()?),
+            Self::Paper { check: true, to } => to.check(&deterministic()?),
+            Self::Paper { check: false, to } => {
+                to.write(&deterministic()?)?;
+                to.write(&curves()?)
+            }
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    Cli::parse().task.run().map_or_else(
+        |error| {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

@@ -1,0 +1,136 @@
+//! The earlier codes, each written directly as an encoder.
+//!
+//! They share no code with the library's families, so finding them among those
+//! families is a real comparison. Only the rotations are common.
+
+use anyhow::{Context, Result};
+use ndarray::{Array2, Array3};
+use num_complex::Complex64;
+use stbc_codes::{Design, Grouping, Rotation};
+
+/// The matrix that the paper prints in Example 1.
+pub const EXAMPLE_1: &str = "
+    z1+iz3    0         0
+    z5+iz7    z2+iz4    0
+    z9+iz11   z6+iz8    z1+iz3
+    z13+iz15  z10+iz12  z5+iz7
+    0         z14+iz16  z9+iz11
+    0         0         z13+iz15";
+
+/// The two-antenna code of reference \[18\], as equation (4) gives it.
+pub const C1: &str = "
+    z1+iz3  0
+    z5+iz7  z2+iz4
+    0       z6+iz8";
+
+/// The four-antenna code of reference \[18\], as Example 4 prints it.
+pub const C2: &str = "
+    z1+iz3     z5+iz7    0          0
+    -z5+iz7    z1-iz3    0          0
+    z9+iz11    z13+iz15  z2+iz4     z6+iz8
+    -z13+iz15  z9-iz11   -z6+iz8    z2-iz4
+    0          0         z10+iz12   z14+iz16
+    0          0         -z14+iz16  z10-iz12";
+
+/// The design whose codeword is `encode(x)`, with consecutive groups of `group` symbols.
+fn design(
+    symbols: usize,
+    group: usize,
+    encode: impl Fn(&[f64]) -> Array2<Complex64>,
+) -> Result<Design> {
+    let unit = |k: usize| (0..symbols).map(|i| f64::from(i == k)).collect::<Vec<_>>();
+    let weights: Vec<_> = (0..symbols).map(|k| encode(&unit(k))).collect();
+    let (delay, tx) = weights[0].dim();
+    let weights = Array3::from_shape_fn((symbols, delay, tx), |(k, t, n)| weights[k][[t, n]]);
+    Ok(Design::new("", weights)?.with_grouping(Grouping::consecutive(symbols, group))?)
+}
+
+/// A printed matrix in `z`, where each pair `(z₂ₖ₋₁, z₂ₖ)` is a rotated group of two.
+pub fn printed(matrix: &str) -> Result<Design> {
+    let rows: Vec<Vec<&str>> =
+        matrix.trim().lines().map(|row| row.split_whitespace().collect()).collect();
+    let mut terms = Vec::new();
+    for (t, row) in rows.iter().enumerate() {
+        for (n, entry) in row.iter().enumerate().filter(|entry| *entry.1 != "0") {
+            for term in entry.replace('-', "+-").split('+').filter(|term| !term.is_empty()) {
+                let (prefix, index) = term.split_once('z').context("a term without z")?;
+                let size = if prefix.ends_with('i') { Complex64::I } else { Complex64::ONE };
+                let factor = if prefix.starts_with('-') { -size } else { size };
+                terms.push(([t, n], factor, index.parse::<usize>()? - 1));
+            }
+        }
+    }
+    let (q, symbols) =
+        (Rotation::certified(2)?, terms.iter().fold(0, |most, term| most.max(term.2 + 1)));
+    design(symbols, 2, |x| {
+        let z = |j: usize| (0..2).map(|i| q.matrix()[[j % 2, i]] * x[j - j % 2 + i]).sum::<f64>();
+        let mut codeword = Array2::zeros((rows.len(), rows[0].len()));
+        terms.iter().for_each(|&(at, factor, j)| codeword[at] += factor * z(j));
+        codeword
+    })
+}
+
+fn complex(x: &[f64]) -> Vec<Complex64> {
+    x.chunks(2).map(|pair| Complex64::new(pair[0], pair[1])).collect()
+}
+
+/// Reference \[13\]: each antenna sends the same complex symbols, one channel use later.
+pub fn toeplitz(tx: usize, delay: usize) -> Result<Design> {
+    design(2 * (delay - tx + 1), 1, |x| {
+        let s = complex(x);
+        let entry = |(t, n): (usize, usize)| t.checked_sub(n).and_then(|i| s.get(i).copied());
+        Array2::from_shape_fn((delay, tx), |at| entry(at).unwrap_or_default())
+    })
+}
+
+/// Diagonal `m` holds `Q·s` for the `m`-th vector of complex symbols.
+fn diagonals(vectors: &[&[Complex64]], q: &Rotation) -> Array2<Complex64> {
+    let size = q.dimension();
+    let mut matrix = Array2::zeros((vectors.len() + size - 1, size));
+    for (m, s) in vectors.iter().enumerate() {
+        for (n, row) in q.matrix().outer_iter().enumerate() {
+            matrix[[m + n, n]] = row.iter().zip(*s).map(|(q, s)| q * s).sum();
+        }
+    }
+    matrix
+}
+
+/// Reference \[19\]: diagonals of N rotated complex symbols, one group to a diagonal.
+pub fn zhang_xu(tx: usize, delay: usize) -> Result<Design> {
+    let q = Rotation::certified(tx)?;
+    design(2 * tx * (delay - tx + 1), 2 * tx, |x| {
+        diagonals(&complex(x).chunks(tx).collect::<Vec<_>>(), &q)
+    })
+}
+
+/// Reference \[20\]: `[A B; −B̄ Ā]`, where A and B are diagonals of N/2 rotated complex
+/// symbols, one group to a diagonal. Rows and columns are interleaved as in equation (7).
+pub fn zhang_shi(tx: usize, delay: usize) -> Result<Design> {
+    let q = Rotation::certified(tx / 2)?;
+    design(tx * (delay - tx + 2), tx, |x| {
+        let s = complex(x);
+        let half =
+            |first| diagonals(&s.chunks(tx / 2).skip(first).step_by(2).collect::<Vec<_>>(), &q);
+        let (a, b) = (half(0), half(1));
+        let blocks = [[a.clone(), b.clone()], [b.mapv(|z| -z.conj()), a.mapv(|z| z.conj())]];
+        Array2::from_shape_fn((delay, tx), |(t, n)| blocks[t % 2][n % 2][[t / 2, n / 2]])
+    })
+}
+
+/// If the two have the same weights in some order, `a`'s groups in `b`'s numbering.
+pub fn groups_within(a: &Design, b: &Design) -> Option<Grouping> {
+    let (own, other) = (a.weights(), b.weights());
+    if own.dim() != other.dim() {
+        return None;
+    }
+    let find = |&k: &usize| {
+        let own = own.index_axis(ndarray::Axis(0), k);
+        other.outer_iter().position(|w| w.iter().zip(own).all(|(p, q)| (p - q).norm() < 1e-12))
+    };
+    let group = |group: &Vec<usize>| {
+        let mut found: Vec<usize> = group.iter().map(find).collect::<Option<_>>()?;
+        found.sort_unstable();
+        Some(found)
+    };
+    Grouping::new(a.grouping().groups().iter().map(group).collect::<Option<_>>()?).ok()
+}
