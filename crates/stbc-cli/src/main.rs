@@ -6,6 +6,7 @@ mod figure;
 mod interrupt;
 mod link;
 mod progress;
+mod signal;
 mod sweep;
 mod table;
 

@@ -17,9 +17,11 @@
 pub mod catalogue;
 mod classic;
 mod design;
+mod encode;
 mod families;
 mod grouping;
 mod parameters;
+mod product_distance;
 mod qam;
 mod rotation;
 pub mod tradeoff;
@@ -27,6 +29,7 @@ pub mod tradeoff;
 pub use design::Design;
 pub use families::{alamouti_layered, layered, toeplitz};
 pub use grouping::Grouping;
+pub use product_distance::ProductDistance;
 pub use qam::Qam;
 pub use rotation::Rotation;
 
@@ -49,6 +52,9 @@ pub enum Error {
     /// A family's parameters are impossible.
     #[error("{0}")]
     Parameter(String),
+    /// Bits or symbols do not fit the code or the constellation.
+    #[error("{0}")]
+    Signal(String),
     /// The catalogue has no code of this name.
     #[error("no code is named {0:?}; the names are {names}", names = catalogue::names())]
     UnknownName(String),

@@ -108,6 +108,11 @@ impl Rotation {
         }))
     }
 
+    /// The rotation Qᵀ. That of a good rotation is in general a poor one.
+    pub fn transposed(&self) -> Self {
+        Self { matrix: self.matrix.t().to_owned() }
+    }
+
     /// λ, the number of symbols that it mixes.
     pub fn dimension(&self) -> usize {
         self.matrix.nrows()

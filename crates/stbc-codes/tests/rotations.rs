@@ -64,3 +64,33 @@ fn the_irreducibility_test_sees_a_factor() {
     let (two, three) = (2f64.sqrt(), 3f64.sqrt());
     assert!(!is_irreducible(&[-three, -two, two, three]));
 }
+
+#[test]
+fn the_search_finds_the_product_distance_that_the_certificate_gives() {
+    for n in 1..=Rotation::MAX_CERTIFIED {
+        let d: f64 = discriminant(&Rotation::certificate(n).unwrap()).to_string().parse().unwrap();
+        let rotation = Rotation::certified(n).unwrap();
+        let found = rotation.product_distance();
+        assert!((found.value * d.sqrt() - 1.0).abs() < 1e-6, "size {n}: {found}, D = {d}");
+        let image = rotation.matrix().dot(&Array1::from(found.vector).mapv(f64::from));
+        assert!((image.product().abs() / found.value - 1.0).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn a_rational_rotation_has_a_vector_with_a_zero_coordinate() {
+    let rotation = Rotation::new(ndarray::array![[0.6, 0.8], [-0.8, 0.6]]).unwrap();
+    assert_eq!(rotation.product_distance().to_string(), "0, at the integer vector [3, 4]");
+    assert!(!rotation.seems_transposed());
+}
+
+#[test]
+fn only_the_transpose_of_a_good_rotation_seems_transposed() {
+    for n in [4, 6, 7, 8] {
+        let good = Rotation::certified(n).unwrap();
+        assert!(!good.seems_transposed() && good.transposed().seems_transposed(), "size {n}");
+    }
+    // The transpose of this one only reorders its rows.
+    assert!(!Rotation::certified(3).unwrap().transposed().seems_transposed());
+    assert!(!Rotation::new(Array2::eye(64)).unwrap().seems_transposed());
+}

@@ -1,5 +1,6 @@
 //! The JSON design file: `{"name": …, "groups": …, "weights": …}`.
 
+use crate::text::{is_invisible, plain};
 use crate::{Error, Orientation};
 use ndarray::Array3;
 use num_complex::Complex64;
@@ -11,9 +12,34 @@ use stbc_codes::{Design, Grouping};
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with \"weights\"")]
 struct DesignFile {
+    #[serde(alias = "Name", alias = "NAME")]
     name: Option<String>,
+    #[serde(alias = "Groups", alias = "GROUPS")]
     groups: Option<Vec<Vec<usize>>>,
+    #[serde(alias = "Weights", alias = "WEIGHTS")]
     weights: Vec<Vec<Vec<[f64; 2]>>>,
+}
+
+/// Outside strings, turns pasted minus signs and odd spaces into the ones that JSON knows.
+/// It also counts the items, since a short text of empty lists would take a large memory.
+fn tidied(text: &str) -> Result<String, Error> {
+    let (mut tidied, mut commas) = (String::with_capacity(text.len()), 0);
+    let (mut is_in_string, mut is_escaped) = (false, false);
+    for c in text.chars() {
+        if is_in_string || c == '"' {
+            is_in_string ^= c == '"' && !is_escaped;
+            is_escaped = c == '\\' && !is_escaped;
+            tidied.push(c);
+        } else if !is_invisible(c) {
+            commas += usize::from(c == ',');
+            tidied.push(if c.is_ascii() || !" -".contains(plain(c)) { c } else { plain(c) });
+        }
+        if commas > 2 * (Design::MAX_ENTRIES + Design::MAX_SYMBOLS) {
+            let cause = format!("the design has more than {} weight entries", Design::MAX_ENTRIES);
+            return Err(Error::Format(cause));
+        }
+    }
+    Ok(tidied)
 }
 
 fn to_array(weights: &[Vec<Vec<[f64; 2]>>]) -> Result<Array3<Complex64>, Error> {
@@ -36,15 +62,14 @@ fn to_array(weights: &[Vec<Vec<[f64; 2]>>]) -> Result<Array3<Complex64>, Error> 
 /// # Errors
 /// If the text is not such a file, or the design is not valid.
 pub fn design_from_json(text: &str, orientation: Orientation) -> Result<Design, Error> {
-    let file: DesignFile = serde_json::from_str(text).map_err(|error| {
+    let file: DesignFile = serde_json::from_str(&tidied(text)?).map_err(|error| {
+        // The message quotes an unknown field as it is.
+        let error = error.to_string().replace(char::is_control, " ");
         Error::Format(format!(
             "{error}; a design is JSON with weights[k][t][n] = [re, im] in finite numbers"
         ))
     })?;
-    let mut weights = to_array(&file.weights)?;
-    if orientation == Orientation::AntennasByTime {
-        weights.swap_axes(1, 2);
-    }
+    let weights = orientation.apply(to_array(&file.weights)?);
     let design = Design::new(file.name.unwrap_or_default(), weights)?;
     Ok(match file.groups {
         Some(groups) => design.with_grouping(Grouping::from_one_based(groups)?)?,

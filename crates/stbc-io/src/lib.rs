@@ -1,25 +1,42 @@
-//! Reading and writing designs, rotations and results.
+//! Reading and writing designs, rotations, signals and results.
+//!
+//! Readers tell a format from a file's content: JSON, a typed or LaTeX matrix, a Mathematica
+//! list, `.npy`, `.npz` or `.mat`. A path such as `data.mat:H` picks one variable of a file.
 //!
 //! ```
-//! let code: stbc_codes::Design = "alamouti".parse()?;
-//! let text = stbc_io::design_to_json(&code).to_string();
-//! assert_eq!(stbc_io::design_from_json(&text, Default::default())?, code);
+//! use stbc_io::{DesignFormat, Orientation, design_from_text};
+//!
+//! let code = design_from_text("[s1, s2; -conj(s2), conj(s1)]", Orientation::TimeByAntennas)?;
+//! assert_eq!(code.weights(), "alamouti".parse::<stbc_codes::Design>()?.weights());
+//!
+//! let latex = String::from_utf8(DesignFormat::Latex.to_bytes(&code)?)?;
+//! assert_eq!(design_from_text(&latex, Orientation::TimeByAntennas)?, code);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod array;
+mod design_arrays;
+mod design_file;
 mod design_json;
 mod files;
 mod input;
 mod output;
 mod result_json;
 mod rotation;
+mod signal;
+mod source;
 mod symbolic;
+mod text;
 
+pub use design_file::{DesignFormat, design_from_text, read_design, read_design_with_warnings};
 pub use design_json::{design_from_json, design_to_json};
-pub use files::{read_design, read_results, read_rotation};
+pub use files::read_results;
 pub use input::read_text;
-pub use output::write_atomically;
+pub use output::{check_output, write_atomically};
 pub use result_json::{ResultPoint, Results, results_from_json};
+pub use rotation::read_rotation;
+pub use signal::{Signal, read_bits, read_recording, read_symbols};
+pub use source::source_file;
 pub use symbolic::Symbolic;
 
 use std::path::{Path, PathBuf};
@@ -34,7 +51,17 @@ pub enum Orientation {
     AntennasByTime,
 }
 
-/// Why something cannot be read.
+impl Orientation {
+    /// Turns a stack of matrices in this layout into K × T × N.
+    pub(crate) fn apply<T>(self, mut weights: ndarray::Array3<T>) -> ndarray::Array3<T> {
+        if self == Self::AntennasByTime {
+            weights.swap_axes(1, 2);
+        }
+        weights
+    }
+}
+
+/// Why something cannot be read or written.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -44,6 +71,16 @@ pub enum Error {
     /// The content is not in the expected format.
     #[error("{0}")]
     Format(String),
+    /// A typed matrix is wrong or ambiguous at one place.
+    #[error("line {line}, column {column}: {cause}")]
+    Syntax {
+        /// The line, counting from 1.
+        line: usize,
+        /// The character in the line, counting from 1.
+        column: usize,
+        /// What is wrong there.
+        cause: String,
+    },
     /// The content is well formed, but is no valid code.
     #[error(transparent)]
     Code(#[from] stbc_codes::Error),
@@ -60,5 +97,19 @@ pub enum Error {
 impl Error {
     pub(crate) fn in_file(self, path: &Path) -> Self {
         Self::InFile { path: path.into(), cause: self.into() }
+    }
+}
+
+/// A shape for a message, such as `4 × 2 × 2`.
+fn shape_text(shape: &[usize]) -> String {
+    let lengths: Vec<String> = shape.iter().map(usize::to_string).collect();
+    if shape.is_empty() { "()".into() } else { lengths.join(" × ") }
+}
+
+/// The start of a file's own words, short enough for a message.
+fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(40) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.into(),
     }
 }

@@ -1,6 +1,6 @@
 //! Writing a file so that it is either whole or as it was.
 
-use crate::Error;
+use crate::{Error, source_file};
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -24,6 +24,12 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+fn temporary_in(folder: &Path) -> io::Result<tempfile::NamedTempFile> {
+    // `create_new` leaves the mode to the umask, where tempfile's own default is private.
+    let create = |path: &Path| File::create_new(path);
+    tempfile::Builder::new().prefix(".stbc-").suffix(".tmp").make_in(folder, create)
+}
+
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     // A rename asks only the folder, so this is what protects a read-only file.
     let permissions = match OpenOptions::new().write(true).open(path) {
@@ -35,11 +41,7 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     };
     let target = follow_links(path)?;
     let folder = folder_of(&target);
-    // `create_new` leaves the mode to the umask, where tempfile's own default is private.
-    let mut temporary = tempfile::Builder::new()
-        .prefix(".stbc-")
-        .suffix(".tmp")
-        .make_in(folder, |path| File::create_new(path))?;
+    let mut temporary = temporary_in(folder)?;
     let file = temporary.as_file_mut();
     if let Some(permissions) = permissions {
         file.set_permissions(permissions)?;
@@ -63,4 +65,33 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
 pub fn write_atomically(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<(), Error> {
     let path = path.as_ref();
     replace(path, bytes.as_ref()).map_err(|cause| Error::Io(cause).in_file(path))
+}
+
+/// Checks, before any work is done, that a file can be written and is none of the `inputs`.
+///
+/// # Errors
+/// [`Error::InFile`], if it is an input under any spelling or link, or cannot be written.
+pub fn check_output(path: impl AsRef<Path>, inputs: &[impl AsRef<Path>]) -> Result<(), Error> {
+    let path = path.as_ref();
+    let check = || {
+        match fs::metadata(path) {
+            Ok(known) if known.is_dir() => return Err(io::Error::other("this is a folder")),
+            Ok(known) if !known.is_file() => return Ok(()),
+            Ok(_) => {
+                let own = path.canonicalize()?;
+                let is_own =
+                    |input| source_file(input).canonicalize().is_ok_and(|file| file == own);
+                if inputs.iter().any(is_own) {
+                    return Err(io::Error::other("this is an input; write to another file"));
+                }
+                OpenOptions::new().write(true).open(path)?;
+            }
+            Err(_) => {}
+        }
+        match folder_of(&follow_links(path)?) {
+            folder if folder.is_dir() => temporary_in(folder).map(drop),
+            folder => Err(io::Error::other(format!("there is no folder {}", folder.display()))),
+        }
+    };
+    check().map_err(|cause| Error::Io(cause).in_file(path))
 }

@@ -1,25 +1,36 @@
-//! Rotation matrices as text.
+//! Rotation matrices, as text or as arrays.
 
-use crate::Error;
-use ndarray::Array2;
-use stbc_codes::Rotation;
+use crate::array::{Class, Variable};
+use crate::source::{self, Content};
+use crate::{Error, shape_text, text};
+use stbc_codes::{Design, Rotation};
+use std::path::Path;
 
-pub(crate) fn rotation_from_text(text: &str) -> Result<Rotation, Error> {
-    let number = |word: &str| {
-        word.parse::<f64>().map_err(|_| Error::Format(format!("{word:?} is not a number")))
-    };
-    let row = |line: &str| {
-        let words = line.split(|c: char| c.is_whitespace() || c == ',' || c == '[');
-        words.filter(|word| !word.is_empty()).map(number).collect::<Result<Vec<f64>, Error>>()
-    };
-    let ends: &[char] = if text.matches('[').count() > 1 { &[']'] } else { &['\n', ';', ']'] };
-    let mut rows = text.split(ends).map(row).collect::<Result<Vec<_>, _>>()?;
-    rows.retain(|row| !row.is_empty());
-    let size = rows.len();
-    if let Some(i) = rows.iter().position(|row| row.len() != size) {
-        let cause =
-            format!("there are {size} rows, but row {} has {} numbers", i + 1, rows[i].len());
-        return Err(Error::Format(format!("{cause}; a rotation is square")));
-    }
-    Ok(Rotation::new(Array2::from_shape_fn((size, size), |(i, j)| rows[i][j]))?)
+fn is_square(variable: &Variable) -> bool {
+    variable.class == Class::Numbers && matches!(variable.shape[..], [a, b] if a == b && a > 1)
+}
+
+/// Reads a rotation from text, `.npy`, `.npz` or `.mat`.
+///
+/// # Errors
+/// If the file cannot be read, or does not hold a real orthogonal matrix.
+pub fn read_rotation(path: impl AsRef<Path>) -> Result<Rotation, Error> {
+    source::read(path.as_ref(), |content| {
+        let matrix = match content {
+            Content::Text(text) => text::numbers(&text)?,
+            Content::Arrays(mut archive, name) => {
+                let index = archive.choose(name.as_deref(), "rotation", is_square)?;
+                let array = archive.numbers(index, Design::MAX_TX_ANTENNAS.pow(2))?;
+                let shape = shape_text(array.shape());
+                array.into_dimensionality().map_err(|_| {
+                    Error::Format(format!("the array's shape is {shape}; a rotation is square"))
+                })?
+            }
+        };
+        if let Some(((i, j), _)) = matrix.indexed_iter().find(|(_, z)| z.im.abs() > 1e-12) {
+            let place = format!("entry ({}, {})", i + 1, j + 1);
+            return Err(Error::Format(format!("{place} is complex; a rotation here is real")));
+        }
+        Ok(Rotation::new(matrix.mapv(|z| z.re))?)
+    })
 }

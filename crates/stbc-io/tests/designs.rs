@@ -53,8 +53,19 @@ fn only_weights_are_required_and_they_can_be_transposed() {
 fn windows_encodings_make_no_difference() {
     let text = format!("\u{feff}{:#}", design_to_json(&code("golden"))).replace('\n', "\r\n");
     let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for bytes in [text.into_bytes(), utf16] {
+    let unmarked = text[3..].encode_utf16().flat_map(u16::to_be_bytes).collect();
+    let pasted = text.replace('-', "\u{2212}").replace(' ', "\u{a0}").replace("weights", "Weights");
+    for bytes in [text.into_bytes(), utf16, unmarked, pasted.into_bytes()] {
         assert_eq!(read_design(file(bytes), Default::default()).unwrap(), code("golden"));
+    }
+}
+
+#[test]
+fn a_legacy_code_page_matters_only_outside_comments() {
+    let read = |bytes: &[u8]| read_design(file(bytes), Default::default());
+    assert_eq!(read(b"# Pyrr\xf6\ns1, s2").unwrap().symbols(), 4);
+    for bytes in [&b"s1, \x96s2"[..], b"{\"name\": \"\xf6\", \"weights\": [[[[1, 0]]]]}"] {
+        assert!(read(bytes).unwrap_err().to_string().contains("as UTF-8"));
     }
 }
 
@@ -76,12 +87,28 @@ fn bad_files_name_their_cause() {
 
 #[test]
 fn rotations_read_in_the_usual_layouts() {
-    for text in ["0.6 0.8\r\n-0.8 0.6\r\n", "[0.6, 0.8; -0.8, 0.6]", "[[0.6,\n0.8],\n[-0.8, 0.6]]"]
-    {
+    for text in [
+        "0.6 0.8\r\n-0.8 0.6\r\n",
+        "0.6;0.8\n\u{2212}0.8;0.6",
+        "[0.6, 0.8; -0.8, 0.6]",
+        "[[0.6,\n0.8],\n[-0.8, 0.6]]",
+        "[[ 0.6  0.8]\n [-0.8  0.6]]",
+        "{{0.6,  0.8},\n{ -0.8, 0.6}}\n",
+        "Q = [3 4; -4 3]/5;",
+    ] {
         let rotation = read_rotation(file(text)).unwrap();
         assert_eq!(rotation.matrix(), ndarray::array![[0.6, 0.8], [-0.8, 0.6]]);
     }
-    assert!(read_rotation(file("1 0\n0")).unwrap_err().to_string().contains("row 2"));
+    for (text, cause) in [
+        ("1 0\n0", "line 2, column 1: this row has 1 entry"),
+        ("1 0\n0 i", "(2, 2) is complex"),
+        ("1 0\n1 1", "not orthogonal"),
+        ("0,6;0,8\n-0,8;0,6", "decimals as 0.5"),
+        ("s1 s2", "this is a design"),
+    ] {
+        let message = read_rotation(file(text)).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
 }
 
 #[test]

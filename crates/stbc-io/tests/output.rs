@@ -52,3 +52,22 @@ fn links_and_permissions_survive() {
     assert!(link.is_symlink());
     assert_eq!((fs::read_to_string(&target).unwrap().as_str(), mode(&target)), ("newer", 0o660));
 }
+
+#[cfg(unix)]
+#[test]
+fn an_input_is_no_output_under_any_spelling() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    fs::write(path("in.mat"), "").unwrap();
+    fs::write(path("other.mat"), "").unwrap();
+    std::os::unix::fs::symlink("in.mat", path("link.mat")).unwrap();
+    let check = |output, input| stbc_io::check_output(path(output), &[path(input)]);
+    for (output, input) in
+        [("./in.mat", "in.mat:H"), ("link.mat", "in.mat"), ("in.mat", "link.mat")]
+    {
+        assert!(check(output, input).unwrap_err().to_string().contains("is an input"));
+    }
+    assert!(check("missing/x.mat", "in.mat").unwrap_err().to_string().contains("no folder"));
+    assert!(check("other.mat", "in.mat").is_ok() && check("new.mat", "in.mat").is_ok());
+    assert_eq!(names(folder.path()), ["in.mat", "link.mat", "other.mat"]);
+}

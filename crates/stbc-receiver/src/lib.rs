@@ -23,10 +23,12 @@
 mod decoder;
 mod plain;
 mod receiver;
+mod recorded;
 mod tuned;
 
 pub use decoder::Decoder;
-pub use receiver::{Decoded, Receiver, Work, Worker};
+pub use receiver::{Receiver, Work, Worker};
+pub use recorded::Decoded;
 pub use stbc_lanes::InstructionSet;
 pub use stbc_sphere::{Effort, Search};
 

@@ -3,16 +3,9 @@
 use crate::plain::Plain;
 use crate::tuned::{self, Lanes, Plan};
 use crate::{Decoder, Effort, Engine, Error, InstructionSet, Options, Search};
-use ndarray::{Array2, ArrayView3, Axis};
-use num_complex::Complex64;
 use stbc_channel::{BLOCK, Batch, Row, Shape};
 use stbc_codes::{Design, Qam};
 use std::ops::{AddAssign, RangeInclusive};
-
-/// Recorded frames are copied into lanes this many at a time.
-const CHUNK: usize = 256;
-/// The largest recorded value. Squares and sums of such values stay finite.
-const MAX_ENTRY: f64 = 1e100;
 
 /// One decoder for one design, constellation and number of receive antennas.
 #[derive(Debug)]
@@ -40,16 +33,6 @@ impl AddAssign for Work {
         self.double_frames += other.double_frames;
         self.plain_frames += other.plain_frames;
     }
-}
-
-/// The outcome of [`Receiver::decode`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Decoded {
-    /// The real symbols, frames × K.
-    pub symbols: Array2<i32>,
-    /// What it took.
-    pub work: Work,
 }
 
 impl Receiver {
@@ -113,68 +96,10 @@ impl Receiver {
         Err(Error::Input(format!("the SNR is {snr_db} dB; use {low} to {high} dB")))
     }
 
-    /// Decodes `Y = √SNR·X·H + W`, from H as frames × N × Nr and Y as frames × T × Nr.
-    ///
-    /// # Errors
-    /// If a shape or a value is wrong, or a search takes too long.
-    pub fn decode(
-        &self,
-        snr_db: f64,
-        channels: ArrayView3<Complex64>,
-        received: ArrayView3<Complex64>,
-    ) -> Result<Decoded, Error> {
-        let Shape { symbols, delay, tx_antennas, rx_antennas, .. } = self.shape;
-        let frames = received.len_of(Axis(0));
-        Self::check_snr(snr_db)?;
-        check_array("Y", received, (frames, delay, rx_antennas))?;
-        check_array("H", channels, (frames, tx_antennas, rx_antennas))?;
-
-        let mut decoded =
-            Decoded { symbols: Array2::zeros((frames, symbols)), work: Work::default() };
-        // With its symbols at zero, a frame's noise is all of Y.
-        let mut batch = Batch::<f64>::new(self.shape, 0);
-        let mut worker = self.worker();
-        for first in (0..frames).step_by(CHUNK) {
-            batch.resize(CHUNK.min(frames - first));
-            for i in 0..batch.frames() {
-                let [h, y] = [&channels, &received].map(|a| a.index_axis(Axis(0), first + i));
-                batch.set(i, h.iter().chain(&y));
-            }
-            decoded.work += worker.decode(snr_db, &batch, &|| false)?;
-            for i in 0..batch.frames() {
-                let rows = &worker.decisions()[i / BLOCK * symbols..];
-                for (symbol, row) in decoded.symbols.row_mut(first + i).iter_mut().zip(rows) {
-                    *symbol = row.0[i % BLOCK] as i32;
-                }
-            }
-        }
-        Ok(decoded)
-    }
-
     /// The working memory for one thread.
     pub fn worker<T: Copy + Default + Into<f64> + 'static>(&self) -> Worker<'_, T> {
         let lanes = self.tuned.as_ref().map(|(plan, set)| tuned::lanes(plan, *set));
         Worker { receiver: self, lanes, decisions: Vec::new(), doubtful: Vec::new() }
-    }
-}
-
-fn check_array(
-    name: &str,
-    array: ArrayView3<Complex64>,
-    expected: (usize, usize, usize),
-) -> Result<(), Error> {
-    let text = |(a, b, c): (usize, usize, usize)| format!("{a} × {b} × {c}");
-    if array.dim() != expected {
-        let (found, expected) = (text(array.dim()), text(expected));
-        return Err(Error::Input(format!("{name} is {found}, but it should be {expected}")));
-    }
-    let is_usable = |z: &Complex64| z.re.abs() <= MAX_ENTRY && z.im.abs() <= MAX_ENTRY;
-    match array.outer_iter().position(|frame| !frame.iter().all(is_usable)) {
-        Some(frame) => Err(Error::Input(format!(
-            "{name} has an entry that is NaN or above {MAX_ENTRY:e} in frame {}",
-            frame + 1
-        ))),
-        None => Ok(()),
     }
 }
 

@@ -295,7 +295,8 @@ fn bad_input_is_named() {
     assert!(refusal(f64::NAN, &good).contains("-60 to 150 dB"));
     assert_eq!(
         refusal(9.0, &Array3::ones((3, 2, 1))),
-        "H is 3 × 2 × 1, but it should be 3 × 2 × 2"
+        "H is 3 × 2 × 1 (frames × N × Nr) and Y is 3 × 2 × 2 (frames × T × Nr), \
+         but they must have the same number of receive antennas"
     );
     let mut bad = good.clone();
     bad[[1, 0, 1]] = Complex64::new(0.0, f64::NAN);

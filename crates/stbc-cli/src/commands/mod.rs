@@ -2,6 +2,8 @@
 
 mod check;
 mod codes;
+mod decode;
+mod encode;
 mod explore;
 mod merge;
 mod plot;
@@ -23,6 +25,10 @@ pub enum Command {
     Merge(merge::Args),
     /// Run a result file's frames again, and compare the counts
     Repeat(repeat::Args),
+    /// Turn your own symbols or bits into codewords
+    Encode(encode::Args),
+    /// Decode recorded channels and received signals
+    Decode(decode::Args),
     /// List and plot the codes that are best in rate, complexity and delay
     Explore(explore::Args),
     /// Draw error-rate curves from result files
@@ -39,6 +45,8 @@ impl Command {
             Self::Simulate(args) => return args.run(out),
             Self::Merge(args) => args.run(out)?,
             Self::Repeat(args) => return args.run(out),
+            Self::Encode(args) => args.run(out)?,
+            Self::Decode(args) => args.run(out)?,
             Self::Explore(args) => args.run(out)?,
             Self::Plot(args) => args.run()?,
             Self::Check(args) => return args.run(out),

@@ -1,0 +1,47 @@
+//! `stbc encode`.
+
+use crate::code::{CodeArgs, parse_qam};
+use crate::signal::OutputArgs;
+use anyhow::{Context, Result};
+use serde_json::json;
+use stbc_codes::Qam;
+use stbc_io::Signal;
+use std::{io::Write, path::PathBuf};
+
+#[derive(clap::Args)]
+#[group(id = "input", required = true, multiple = false, args = ["symbols", "bits"])]
+#[command(after_help = "Example:\n  stbc encode golden --qam 16 --bits bits.npy --out X.npy")]
+pub struct Args {
+    #[command(flatten)]
+    code: CodeArgs,
+    /// The size of the square QAM: 4, 16, 64, 256 or 1024
+    #[arg(long, default_value = "4", value_parser = parse_qam, allow_negative_numbers = true)]
+    qam: Qam,
+    /// Symbols ±1, ±3, … as frames × K reals, frames × K/2 complex numbers, or one vector
+    #[arg(long, value_name = "FILE")]
+    symbols: Option<PathBuf>,
+    /// Bits as a row for each frame, or one vector
+    #[arg(long, value_name = "FILE")]
+    bits: Option<PathBuf>,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+impl Args {
+    pub fn run(self, out: &mut dyn Write) -> Result<()> {
+        let (design, qam) = (self.code.load()?, self.qam);
+        let input = self.symbols.as_ref().or(self.bits.as_ref());
+        let input = input.context("give --symbols or --bits")?;
+        self.output.check(&[&self.code.inputs()[..], &[input]].concat())?;
+        let symbols = match self.bits {
+            Some(_) => {
+                qam.modulate(stbc_io::read_bits(input, design.bits_per_frame(qam))?.view())?
+            }
+            None => stbc_io::read_symbols(input, design.symbols())?,
+        };
+        let codewords =
+            design.encode(qam, symbols.view()).with_context(|| input.display().to_string())?;
+        let summary = json!({"code": design.name(), "qam": qam.size(), "frames": symbols.nrows()});
+        self.output.write(Signal::Codewords(codewords.view()), summary, out)
+    }
+}

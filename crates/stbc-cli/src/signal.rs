@@ -1,0 +1,51 @@
+//! Where `encode` and `decode` put their frames.
+
+use anyhow::Result;
+use serde_json::Value;
+use stbc_io::Signal;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct OutputArgs {
+    /// Write the frames to a .npy, .npz, .mat, .csv or .txt file, and do not print them
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Print one JSON document
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(serde::Serialize)]
+struct Document<'a> {
+    #[serde(flatten)]
+    summary: Value,
+    #[serde(flatten)]
+    frames: Option<std::collections::BTreeMap<&'static str, Signal<'a>>>,
+}
+
+impl OutputArgs {
+    /// Refuses a bad `--out` before the work starts.
+    pub fn check(&self, inputs: &[&Path]) -> Result<()> {
+        if let Some(path) = &self.out {
+            stbc_io::check_output(path, inputs)?;
+            Signal::check_extension(path)?;
+        }
+        Ok(())
+    }
+
+    /// `summary` is the JSON document without the frames.
+    pub fn write(&self, signal: Signal, summary: Value, out: &mut dyn Write) -> Result<()> {
+        self.out.as_ref().map(|path| signal.write(path)).transpose()?;
+        let mut out = BufWriter::new(out);
+        if self.json {
+            let frames = self.out.is_none().then(|| [(signal.name(), signal)].into());
+            serde_json::to_writer(&mut out, &Document { summary, frames })
+                .map_err(io::Error::from)?;
+            writeln!(out)?;
+        } else if self.out.is_none() {
+            write!(out, "{signal}")?;
+        }
+        Ok(out.flush()?)
+    }
+}

@@ -1,0 +1,59 @@
+//! NumPy's `.npz`: a zip archive of `.npy` files.
+
+use super::npy::Header;
+use super::{Allowance, Archive, Loader, Stream, Value, check_count, damaged};
+use crate::Error;
+use flate2::read::DeflateDecoder;
+use rawzip::{CompressionMethod, ReaderAt, ZipArchive, ZipArchiveEntryWayfinder};
+use std::io::Read;
+
+type Place = (ZipArchiveEntryWayfinder, CompressionMethod);
+
+struct Members<R> {
+    zip: ZipArchive<R>,
+    places: Vec<Place>,
+}
+
+/// The bytes of one member. Reading them to the end tests their checksum.
+fn member<R: ReaderAt>(zip: &ZipArchive<R>, place: Place) -> Result<Box<dyn Read + '_>, Error> {
+    let entry = zip.get_entry(place.0).map_err(damaged)?;
+    match place.1 {
+        CompressionMethod::STORE => Ok(Box::new(entry.verifying_reader(entry.reader()))),
+        CompressionMethod::DEFLATE => {
+            Ok(Box::new(entry.verifying_reader(DeflateDecoder::new(entry.reader()))))
+        }
+        other => Err(Error::Format(format!("NumPy does not compress with {other}; save it again"))),
+    }
+}
+
+impl<R: ReaderAt> Loader for Members<R> {
+    fn load(&mut self, index: usize, allowance: &mut Allowance) -> Result<Value, Error> {
+        let mut member = member(&self.zip, self.places[index])?;
+        Header::read(&mut member)?.load(&mut member, allowance)
+    }
+}
+
+pub fn open(input: Box<dyn Stream>) -> Result<Archive, Error> {
+    let mut buffer = vec![0; rawzip::RECOMMENDED_BUFFER_SIZE];
+    let zip = ZipArchive::from_seekable(input, &mut buffer).map_err(damaged)?;
+    let (mut variables, mut places, mut seen) = (Vec::new(), Vec::new(), 0);
+    let mut entries = zip.entries(&mut buffer);
+    while let Some(entry) = entries.next_entry().map_err(damaged)? {
+        seen += 1;
+        check_count(seen)?;
+        if let Some(name) = entry.file_path().as_ref().strip_suffix(b".npy") {
+            let place = (entry.wayfinder(), entry.compression_method());
+            let header = Header::read(&mut member(&zip, place)?)?;
+            variables.push(header.variable(String::from_utf8_lossy(name).into()));
+            places.push(place);
+        }
+    }
+    if seen as u64 != zip.entries_hint() {
+        return Err(damaged("its list of members is not whole"));
+    }
+    if variables.is_empty() {
+        let cause = "this zip archive has no NumPy arrays; save a spreadsheet as CSV";
+        return Err(Error::Format(cause.into()));
+    }
+    Ok(Archive { variables, is_matlab: false, loader: Box::new(Members { zip, places }) })
+}

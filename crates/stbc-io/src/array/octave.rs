@@ -1,0 +1,188 @@
+//! Octave's text format, which its `save` writes unless it is told otherwise.
+//!
+//! A file is a run of blocks: `# name:`, more `# key: value` lines, and numbers.
+//! The blocks after a cell array or a struct are its members.
+
+use super::mat::{OBJECT, STRUCT};
+use super::{Allowance, Archive, Class, Loader, MAX_AXES, Value, Variable};
+use super::{cell_count, check_count, damaged, not_a_matrix, shaped, sparse_zeros};
+use crate::{Error, excerpt};
+use ndarray::ArrayD;
+use num_complex::Complex64;
+
+const NAME: &str = "# name: ";
+
+pub fn is_octave(text: &str) -> bool {
+    let mut comments = text.lines().take_while(|line| line.starts_with('#')).take(3);
+    comments.any(|line| line.starts_with(NAME)) && comments.any(|line| line.starts_with("# type: "))
+}
+
+struct Block<'a> {
+    name: &'a str,
+    /// The type, without `global`.
+    kind: &'a str,
+    /// The `# key: value` lines, and the data after them.
+    keys: &'a str,
+    data: &'a str,
+}
+
+/// Each block, with the offset at which it starts.
+fn blocks(text: &str) -> impl Iterator<Item = (usize, Block<'_>)> {
+    let starts = text.match_indices(NAME).map(|found| found.0);
+    let starts = starts.filter(|&start| start == 0 || text.as_bytes()[start - 1] == b'\n');
+    let mut starts = starts.peekable();
+    std::iter::from_fn(move || {
+        let start = starts.next()?;
+        let whole = &text[start..starts.peek().copied().unwrap_or(text.len())];
+        let lines = whole.split_inclusive('\n').take_while(|line| line.starts_with("# "));
+        let (keys, data) = whole.split_at(lines.map(str::len).sum());
+        let mut block = Block { name: "", kind: "", keys, data };
+        block.name = block.key("name").unwrap_or_default();
+        block.kind = block.key("type").unwrap_or_default().trim_start_matches("global ");
+        Some((start, block))
+    })
+}
+
+fn number(word: &str) -> Result<Complex64, Error> {
+    let pair = word.strip_prefix('(').and_then(|pair| pair.strip_suffix(')')?.split_once(','));
+    let (re, im) = pair.unwrap_or((word, "0"));
+    let part = |text: &str| if text == "NA" { Some(f64::NAN) } else { text.parse().ok() };
+    let number = part(re).zip(part(im)).map(|(re, im)| Complex64::new(re, im));
+    number.ok_or_else(|| damaged(format!("{:?} is not a number", excerpt(word))))
+}
+
+impl<'a> Block<'a> {
+    fn key(&self, key: &str) -> Option<&'a str> {
+        let value = |line: &'a str| line.strip_prefix("# ")?.strip_prefix(key)?.strip_prefix(':');
+        self.keys.lines().find_map(value).map(str::trim)
+    }
+
+    fn count(&self, key: &str) -> Option<usize> {
+        self.key(key)?.parse().ok()
+    }
+
+    /// The start, the step and the length of `start:step:stop`.
+    fn range(&self) -> Option<(f64, f64, usize)> {
+        let mut words = self.data.split_whitespace().map(|word| word.parse::<f64>().ok());
+        let (start, stop, step) = (words.next()??, words.next()??, words.next()??);
+        Some((start, step, ((stop - start) / step + 1.0 + 1e-10) as usize))
+    }
+
+    fn shape(&self) -> Option<Vec<usize>> {
+        if let Some(axes) = self.count("ndims") {
+            let lengths = self.data.split_whitespace().take(axes.min(MAX_AXES));
+            let shape: Vec<_> = lengths.map(|word| word.parse().ok()).collect::<Option<_>>()?;
+            return (shape.len() == axes).then_some(shape);
+        }
+        Some(match self.kind {
+            kind if kind.ends_with("range") => vec![1, self.range()?.2],
+            "permutation matrix" => vec![self.count("size")?; 2],
+            "string" | "sq_string" => {
+                vec![self.count("elements")?, self.count("length").unwrap_or(0)]
+            }
+            _ if self.key("rows").is_some() => vec![self.count("rows")?, self.count("columns")?],
+            _ => vec![1, 1],
+        })
+    }
+
+    fn variable(&self) -> Result<Variable, Error> {
+        let class = match self.kind.rsplit([' ', '_']).next() {
+            Some("matrix" | "scalar" | "bool" | "range") => Class::Numbers,
+            Some("cell") => Class::Cells,
+            Some("string") => Class::Text,
+            Some("struct") => Class::Other(STRUCT.into()),
+            _ => Class::Other(OBJECT.into()),
+        };
+        let shape = self.shape().ok_or_else(|| damaged("a variable has no valid shape"))?;
+        Ok(Variable { name: self.name.into(), class, shape })
+    }
+
+    /// The number of blocks that belong directly to this one.
+    fn members(&self) -> usize {
+        let length = || {
+            let line = self.keys.lines().chain(self.data.lines());
+            line.filter_map(|line| line.strip_prefix("# length: ")?.trim().parse().ok()).next()
+        };
+        match self.kind {
+            "cell" => self.shape().unwrap_or_default().into_iter().fold(1, usize::saturating_mul),
+            "struct" | "scalar struct" | "class" | "function handle" => length().unwrap_or(0),
+            _ => 0,
+        }
+    }
+
+    fn numbers(&self, allowance: &mut Allowance) -> Result<ArrayD<Complex64>, Error> {
+        let shape = self.variable()?.shape;
+        let words = self.data.split_whitespace().skip(self.count("ndims").unwrap_or(0));
+        // One more than fits shows that there are too many.
+        let read = |count: usize| words.take(count + 1).map(number).collect::<Result<Vec<_>, _>>();
+        if let Some((start, step, _)) = self.range().filter(|_| self.kind.ends_with("range")) {
+            let mut row = sparse_zeros(&shape, allowance)?;
+            row.iter_mut().zip(0..).for_each(|(entry, i)| entry.re = start + step * f64::from(i));
+            return Ok(row);
+        }
+        if !["sparse", "diagonal", "permutation"].iter().any(|form| self.kind.contains(form)) {
+            return shaped(&shape, self.key("rows").is_none(), read(allowance.take(&shape)?)?);
+        }
+        let mut matrix = sparse_zeros(&shape, allowance)?;
+        let (width, count) = match self.count("nnz") {
+            Some(count) => (3, count.min(matrix.len())),
+            None => (1, shape[0].min(shape[1])),
+        };
+        let stored = read(width * count)?;
+        if stored.len() != width * count {
+            return Err(damaged("an array's data does not match its shape"));
+        }
+        let index = |z: Complex64| (z.re as usize).wrapping_sub(1);
+        for (i, stored) in stored.chunks(width).enumerate() {
+            let (place, entry) = match (stored, self.key("orient")) {
+                (&[row, column, entry], _) => ([index(row), index(column)], entry),
+                (_, Some("c")) => ([index(stored[0]), i], Complex64::ONE),
+                (_, Some(_)) => ([i, index(stored[0])], Complex64::ONE),
+                _ => ([i, i], stored[0]),
+            };
+            *matrix.get_mut(place).ok_or_else(|| damaged("an index is out of range"))? = entry;
+        }
+        Ok(matrix)
+    }
+}
+
+struct Workspace {
+    text: String,
+    offsets: Vec<usize>,
+}
+
+impl Loader for Workspace {
+    fn load(&mut self, index: usize, allowance: &mut Allowance) -> Result<Value, Error> {
+        let mut blocks = blocks(&self.text[self.offsets[index]..]).map(|found| found.1);
+        let mut next = || blocks.next().ok_or_else(|| damaged("it ends too early"));
+        let block = next()?;
+        let Variable { class, shape, .. } = block.variable()?;
+        match class {
+            Class::Text if shape.first() != Some(&1) => {
+                Err(Error::Format("this text is not one line".into()))
+            }
+            Class::Text => Ok(Value::Text(block.data.trim().into())),
+            Class::Cells => {
+                let cell = |index| match next()? {
+                    cell if cell.variable()?.class == Class::Numbers => cell.numbers(allowance),
+                    _ => Err(not_a_matrix(index)),
+                };
+                (0..cell_count(&shape)?).map(cell).collect::<Result<_, _>>().map(Value::Cells)
+            }
+            _ => block.numbers(allowance).map(Value::Numbers),
+        }
+    }
+}
+
+pub fn open(text: String) -> Result<Archive, Error> {
+    let (mut variables, mut offsets, mut owed) = (Vec::new(), Vec::new(), 0usize);
+    for (offset, block) in blocks(&text) {
+        if owed == 0 {
+            variables.push(block.variable()?);
+            offsets.push(offset);
+            check_count(variables.len())?;
+        }
+        owed = owed.saturating_sub(1).saturating_add(block.members());
+    }
+    Ok(Archive { variables, is_matlab: true, loader: Box::new(Workspace { text, offsets }) })
+}

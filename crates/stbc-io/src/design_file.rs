@@ -1,0 +1,148 @@
+//! Designs in and out, in every format.
+
+use crate::source::{self, Content};
+use crate::{Error, Orientation, design_arrays, design_from_json, design_to_json, symbolic, text};
+use stbc_codes::Design;
+use std::{path::Path, str::FromStr};
+
+fn is_json(text: &str) -> bool {
+    let mut visible = text.chars().filter(|&c| !c.is_whitespace() && !text::is_invisible(c));
+    let starts_object = (visible.next(), visible.next().map(text::plain));
+    matches!(starts_object, (Some('{'), Some('"' | '\'' | '}')))
+}
+
+/// Parses a design in JSON, a typed or LaTeX codeword matrix, or a list of weight matrices.
+///
+/// # Errors
+/// If the text is none of these, or is ambiguous, or the design is not valid.
+pub fn design_from_text(text: &str, orientation: Orientation) -> Result<Design, Error> {
+    if is_json(text) {
+        design_from_json(text, orientation)
+    } else {
+        text::design(text, orientation)
+    }
+}
+
+/// Reads a design from text, `.npy`, `.npz` or `.mat`. A design without a name takes the file's.
+///
+/// # Errors
+/// If the file cannot be read, or does not hold a valid design.
+pub fn read_design(path: impl AsRef<Path>, orientation: Orientation) -> Result<Design, Error> {
+    Ok(read_design_with_warnings(path, orientation)?.0)
+}
+
+/// As [`read_design`], with a sentence for each sign that the file was meant another way.
+///
+/// # Errors
+/// As [`read_design`].
+pub fn read_design_with_warnings(
+    path: impl AsRef<Path>,
+    orientation: Orientation,
+) -> Result<(Design, Vec<String>), Error> {
+    let path = path.as_ref();
+    let (design, warning) = source::read(path, |content| match content {
+        Content::Text(text) if is_json(&text) || source::extension(path) == "json" => {
+            // JSON has no comments, so the damage would be in the name.
+            if text.contains('\u{fffd}') {
+                crate::read_text(path).map_err(|_| crate::input::not_unicode())?;
+            }
+            Ok((design_from_json(&text, orientation)?, None))
+        }
+        Content::Text(text) => Ok((text::design(&text, orientation)?, None)),
+        Content::Arrays(archive, name) => {
+            design_arrays::read(archive, name.as_deref(), orientation)
+        }
+    })?;
+    let warnings = warning.or_else(|| doubt(&design)).into_iter().collect();
+    let name = match design.name() {
+        "" => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+        name => name.into(),
+    };
+    Ok((design.with_name(name), warnings))
+}
+
+fn doubt(design: &Design) -> Option<String> {
+    let (weights, delay, tx_antennas) = (design.weights(), design.delay(), design.tx_antennas());
+    let is_silent = |antenna: ndarray::ArrayView2<_>| {
+        antenna.iter().all(|&z| z == num_complex::Complex64::ZERO)
+    };
+    if let Some(n) = weights.axis_iter(ndarray::Axis(2)).position(is_silent) {
+        return Some(format!("antenna {} of {tx_antennas} never transmits", n + 1));
+    }
+    (1 < delay && delay < tx_antennas).then(|| {
+        format!(
+            "this reads as {tx_antennas} antennas and only {delay} channel uses, \
+             so the matrices may be transposed"
+        )
+    })
+}
+
+/// A way to write a design. Each reads back with exactly the same weights.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DesignFormat {
+    /// The design file, with the name and the groups.
+    Json,
+    /// The codeword matrix in symbols, with the name and the groups.
+    Typed,
+    /// The codeword matrix for the `amsmath` package, with the groups.
+    Latex,
+    /// The weights alone, K × T × N. **The groups are lost.**
+    Npy,
+    /// `weights` of K × T × N, and `groups`.
+    Npz,
+    /// `weights` of T × N × K, and `groups`.
+    Mat,
+}
+
+/// Each format with its name and its extension.
+const FORMATS: [(DesignFormat, &str, &str); 6] = [
+    (DesignFormat::Json, "json", "json"),
+    (DesignFormat::Typed, "typed", "txt"),
+    (DesignFormat::Latex, "latex", "tex"),
+    (DesignFormat::Npy, "npy", "npy"),
+    (DesignFormat::Npz, "npz", "npz"),
+    (DesignFormat::Mat, "mat", "mat"),
+];
+
+impl DesignFormat {
+    /// The format that an extension stands for: `.json`, `.txt`, `.tex`, `.npy`, `.npz` or `.mat`.
+    pub fn of(path: impl AsRef<Path>) -> Option<Self> {
+        let extension = source::extension(path.as_ref());
+        FORMATS.iter().find(|format| format.2 == extension).map(|format| format.0)
+    }
+
+    /// Whether its files are text.
+    pub fn is_text(self) -> bool {
+        matches!(self, Self::Json | Self::Typed | Self::Latex)
+    }
+
+    /// The content of a file that holds the design.
+    ///
+    /// # Errors
+    /// If a typed or LaTeX form would be too long to read back.
+    pub fn to_bytes(self, design: &Design) -> Result<Vec<u8>, Error> {
+        let readable = |text: String| text::check_size(&text).map(|()| text.into_bytes());
+        match self {
+            Self::Json => Ok(format!("{}\n", design_to_json(design)).into_bytes()),
+            Self::Typed => readable(symbolic::typed(design)),
+            Self::Latex => readable(symbolic::latex(design)),
+            Self::Npy => Ok(design_arrays::to_npy(design)),
+            Self::Npz => design_arrays::to_npz(design),
+            Self::Mat => design_arrays::to_mat(design),
+        }
+    }
+}
+
+impl FromStr for DesignFormat {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let name = text.trim().to_lowercase();
+        let found = FORMATS.iter().find(|format| format.1 == name || format.2 == name);
+        found.map(|format| format.0).ok_or_else(|| {
+            let names = FORMATS.map(|format| format.1).join(", ");
+            Error::Format(format!("there is no format {text:?}; use {names}"))
+        })
+    }
+}

@@ -1,0 +1,110 @@
+//! From a path to text or to arrays. The content tells the format, whatever the extension.
+
+use crate::array::{Archive, Stream, mat, npy, npz, octave};
+use crate::{Error, input};
+use std::fs::File;
+use std::io::{BufReader, Cursor, Read, Seek};
+use std::path::{Path, PathBuf};
+
+/// A pipe is held in memory, so it has a limit that files of arrays do not need.
+const MAX_PIPED_BYTES: u64 = 1 << 30;
+const SAVE_V7: &str = "load it and save it again with save('file.mat', '-v7')";
+
+pub(crate) enum Content {
+    /// With U+FFFD for whatever was not Unicode, which does no harm in a comment.
+    Text(String),
+    /// With the variable that the user named.
+    Arrays(Archive, Option<String>),
+}
+
+/// Splits `FILE:NAME`, unless the whole is a file.
+fn split(path: &Path) -> (&Path, Option<&str>) {
+    match path.to_str().and_then(|text| text.rsplit_once(':')) {
+        Some((file, name)) if !path.exists() && has_variables(Path::new(file)) => {
+            (Path::new(file), Some(name))
+        }
+        _ => (path, None),
+    }
+}
+
+fn has_variables(file: &Path) -> bool {
+    matches!(extension(file).as_str(), "mat" | "npz")
+}
+
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// The file that the readers open for this path.
+///
+/// They take `data.mat:H` and `data.npz:H` for the variable `H` of a file.
+pub fn source_file(path: impl AsRef<Path>) -> PathBuf {
+    split(path.as_ref()).0.into()
+}
+
+/// Formats that are known, but not read.
+fn refusal(start: &[u8], path: &Path) -> Option<String> {
+    let has = |magic: &[u8]| start.starts_with(magic);
+    let what = if has(b"MATLAB 7") || matches!(start.get(124..128), Some(b"\0\x02IM" | b"\x02\0MI"))
+    {
+        "a MAT-file of version 7.3"
+    } else if has(b"\x89HDF") {
+        "an HDF5 file"
+    } else if has(b"Octave-1-") {
+        "in Octave's own binary format"
+    } else if has(b"\x1f\x8b") {
+        return Some("this is compressed with gzip; unpack it first".into());
+    } else if has(b"MATLAB 5.0") {
+        return Some("the file is damaged: its MAT-file header is not whole".into());
+    } else if extension(path) == "mat" && start.iter().take(4).any(|&byte| byte == 0) {
+        "a MAT-file of version 4, or none at all"
+    } else if matches!(extension(path).as_str(), "npy" | "npz") {
+        return Some("this is not a NumPy file; write it with numpy.save or numpy.savez".into());
+    } else {
+        return None;
+    };
+    Some(format!("this is {what}; {SAVE_V7}"))
+}
+
+fn open(path: &Path, name: Option<&str>) -> Result<Content, Error> {
+    let file = File::open(path)?;
+    let (mut stream, size): (Box<dyn Stream>, _) = match file.metadata()? {
+        metadata if metadata.is_file() => (Box::new(BufReader::new(file)), metadata.len()),
+        _ => {
+            let bytes = input::read_all(file, 0, MAX_PIPED_BYTES)?;
+            let size = bytes.len() as u64;
+            (Box::new(Cursor::new(bytes)), size)
+        }
+    };
+    let mut start = Vec::new();
+    stream.by_ref().take(mat::HEADER_BYTES as u64).read_to_end(&mut start)?;
+    stream.rewind()?;
+    let archive = if start.is_empty() {
+        return Err(Error::Format("the file is empty".into()));
+    } else if start.starts_with(npy::MAGIC) {
+        npy::open(stream)?
+    } else if start.starts_with(b"PK\x03\x04") || start.starts_with(b"PK\x05\x06") {
+        npz::open(stream)?
+    } else if let Some(is_big_endian) = mat::byte_order(&start) {
+        mat::open(stream, is_big_endian)?
+    } else if let Some(cause) = refusal(&start, path) {
+        return Err(Error::Format(cause));
+    } else {
+        let text = input::decode(&input::read_all(stream, size, input::MAX_TEXT_BYTES)?)?.0;
+        match (octave::is_octave(&text), name) {
+            (true, _) => octave::open(text)?,
+            (false, None) => return Ok(Content::Text(text)),
+            (false, Some(_)) => return Err(Error::Format("this text has no variables".into())),
+        }
+    };
+    Ok(Content::Arrays(archive, name.map(String::from)))
+}
+
+/// Opens a path and runs `read` on its content. Any error names the file.
+pub(crate) fn read<T>(
+    path: &Path,
+    read: impl FnOnce(Content) -> Result<T, Error>,
+) -> Result<T, Error> {
+    let (file, name) = split(path);
+    open(file, name).and_then(read).map_err(|cause| cause.in_file(file))
+}

@@ -1,0 +1,43 @@
+//! Groups as text: `1,2; 3,4`, `{1,2}, {3,4}`, `[[1,2],[3,4]]` or `s1; s2`.
+
+use super::plain;
+use stbc_codes::{Design, Error, Grouping};
+
+/// The real symbols that a word names, counting from 1.
+fn members(word: &str) -> Option<Vec<usize>> {
+    let number = |text: &str| text.parse().ok().filter(|&k| k <= Design::MAX_SYMBOLS);
+    let word = word.replace('_', "");
+    if let Some((first, last)) = word.split_once(':') {
+        return Some((number(first)?..=number(last)?).collect()).filter(|k: &Vec<_>| !k.is_empty());
+    }
+    match word.strip_prefix('s') {
+        Some(index) => number(index).map(|j| vec![(2 * j).saturating_sub(1), 2 * j]),
+        None => Some(vec![number(word.strip_prefix('x').unwrap_or(&word))?]),
+    }
+}
+
+/// A semicolon, a bar or a closing bracket ends a group.
+pub(crate) fn parse_groups(text: &str) -> Result<Grouping, Error> {
+    let text: String = text.chars().map(plain).collect();
+    let is_separator = |c: char| c.is_whitespace() || ",([{\"'\\$&".contains(c);
+    let (mut groups, mut count) = (Vec::new(), 0);
+    for part in text.trim_end().trim_end_matches('.').split([';', '|', ')', ']', '}']) {
+        let mut group = Vec::new();
+        for word in part.split(is_separator).filter(|word| !word.is_empty()) {
+            let members = members(word).ok_or_else(|| {
+                Error::Grouping(format!(
+                    "{:?} is not a symbol's number; write groups as in \"1,2; 3,4\"",
+                    crate::excerpt(word)
+                ))
+            })?;
+            count += members.len();
+            if count > Design::MAX_SYMBOLS {
+                let cause = format!("the groups hold more than {} symbols", Design::MAX_SYMBOLS);
+                return Err(Error::Grouping(cause));
+            }
+            group.extend(members);
+        }
+        groups.extend((!group.is_empty()).then_some(group));
+    }
+    Grouping::from_one_based(groups)
+}

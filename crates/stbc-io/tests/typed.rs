@@ -1,0 +1,219 @@
+//! Matrices as people type and paste them.
+
+use ndarray::array;
+use num_complex::Complex64 as C;
+use stbc_codes::Design;
+use stbc_io::{Error, Orientation, design_from_text, read_design};
+
+fn parse(text: &str) -> Result<Design, Error> {
+    design_from_text(text, Orientation::TimeByAntennas)
+}
+
+/// Compares with the files of the independent model.
+fn assert_is(reference: &str, text: &str) {
+    let expected = read_design(format!("tests/reference/{reference}.json"), Default::default());
+    let (found, expected) =
+        (parse(text).unwrap_or_else(|e| panic!("{text}\n{e}")), expected.unwrap());
+    assert_eq!(found.weights().dim(), expected.weights().dim(), "{text}");
+    assert!((&found.weights() - &expected.weights()).iter().all(|z| z.norm() < 1e-14), "{text}");
+}
+
+#[test]
+fn alamouti_in_every_notation() {
+    for text in [
+        "s1, s2\n-conj(s2), conj(s1)",
+        "s1 s2\n-s2* s1*\n",
+        "s1\ts2\r\n\r\n- s2'\ts1'\r\n",
+        "\u{feff}# Alamouti\rS1 ,S2 % top\r\u{2212}CONJ( S2 ) , S1 * // bottom",
+        "s1;s2;\n-s2*;s1*;",
+        "\"s1\",\"s2\",,\n,,,\n\"-s2*\",\"s1*\",,",
+        "s1, s2; -s2*, s1*",
+        "X = [s1 s2; -s2' s1'];",
+        "X = [s(1), ... first row\n s(2)\n -conj(s(2)), conj(s(1))]",
+        "%{\ns2, s1\n%}\n[s1 -s2'; s2 s1'].'",
+        "X =\n\n[        s1,       s2]\n[ -conj(s2), conj(s1)]",
+        "np.array([[s1, s2],\n [-np.conj(s2),\n np.conj(s1)]])",
+        "(* Alamouti *) {{s[1], s[2]},\n {-Conjugate[s2], Conjugate[s1]}}",
+        "s1 s2\n−s∗ 2 s∗1",
+        "𝑠₁\u{a0}𝑠₂\n–𝑠₂∗ 𝑠₁’",
+        "x1 + jx2, x3 + j x4\n-x3 + 1i*x4, x1 - I*x2",
+        "[x1 + i x2, x3+x4*i; -x3+i*x4, x1+x2/i]",
+        "s1, s2\n-s2*, s1*\nwhere s1 = x1 + j*x2, s2 = x3 + j*x4",
+        "Re(s1) + i*Im(s1), s2\n-s2^*, real(s1) - i*imag(s1)",
+        "a = [s1; -s2']\nX = [a, [0 -1; 1 0]*conj(a)]",
+        r"$\mathbf{X} = \begin{pmatrix} s_1 & s_2 \\ -s_2^* & s^{*}_{1} \end{pmatrix}.$",
+        "\\begin{equation}\\label{eq:a}\n\\left[ \\begin{array}{c|c}\n s_{1} &\n s_2 \\\\[2pt] \
+         \\hline -\\bar{s}_2 & \\overline{s_1} \\\\\n\\end{array} \\right]\n\\end{equation}",
+        "{{1, 0},\n{0, 1}}\n\n{{0+I, 0},\n{0, 0-I}}\n\n{{0, 1},\n{-1, 0}}\n{{0, I}, {I, 0}}",
+        "A = {{{1., 0}, {0, 10.`20.*^-1}}, {{0. + 1. I, 0}, {0, -\\[ImaginaryI]}},\n\
+         {{0, 1.000\\\n000}, {E^(I Pi), 0}}, {{0, (-1)^(1/2)}, {1/2 I Sqrt[4], 0}}};",
+        "{[1 0; 0 1] [1i 0; 0 -1i] [0 1; -1 0] [0 1i; 1i 0]}",
+        "[[[1, 0], [0, 1]], [[1j, 0], [0, -1j]], [[0, 1], [-1, 0]], [[0, 1j], [1j, 0]]]",
+    ] {
+        assert_is("alamouti", text);
+    }
+}
+
+#[test]
+fn the_golden_code_with_named_constants() {
+    assert_is(
+        "golden",
+        "theta = (1 + sqrt(5))/2; tb = 1 - theta\n\
+         alpha = 1 + i*(1 - theta)\nab = 1 + i*(1 - tb)\n\
+         X = 1/sqrt(5) * [alpha*(s1 + s2*theta), i*ab*(s3 + s4*tb)\n\
+                          alpha*(s3 + s4*theta), ab*(s1 + s2*tb)]",
+    );
+    assert_is(
+        "golden",
+        r"\[ X = \frac{1}{\sqrt5}
+          \begin{bmatrix} \alpha (s_1 + s_2\theta) & i\bar\alpha (s_3 + s_4 \bar{\theta}) \\
+          \alpha (s_3 + s_4 θ) & \bar\alpha \cdot (s_1 + s_2 \bar\theta) \end{bmatrix} \]
+          where $\theta = \frac{1+\sqrt{5}}{2}$, $\bar\theta = 1 - \theta$
+          and $\alpha = 1 + i\bar\theta$, $\bar\alpha = 1 + i\theta$.",
+    );
+}
+
+#[test]
+fn blocks_and_rotated_symbols_make_the_built_in_codes() {
+    let blocks = "A = [s1 s2; -s2' s1']\nB = [s3 s4; -s4' s3']\n";
+    let jafarkhani: Design = "jafarkhani".parse().unwrap();
+    for codeword in ["[A B; -conj(B) conj(A)]", "A, B\n-B*, A*"] {
+        assert_eq!(parse(&format!("{blocks}{codeword}")).unwrap().weights(), jafarkhani.weights());
+    }
+    assert_is(
+        "rate-4-3",
+        "t = atan(2)/2\nQ = [cos(t) sin(t); sin(t) -cos(t)]\n\
+         u = Q*[x1 + i*x3; x2 + i*x4]\nv = Q*[x5 + i*x7; x6 + i*x8]\n\
+         u(1), 0\nv(1), u(2)\n0, v(2)",
+    );
+}
+
+#[test]
+fn arithmetic_has_the_usual_precedence_and_exact_zeros() {
+    for (text, expected) in [
+        ("-2^2", C::from(-4.0)),
+        ("2^-1*3", 1.5.into()),
+        ("2**3/4/2", 1.0.into()),
+        ("1 - 2 - 3*-1", 2.0.into()),
+        ("1.5E+1 + .5 + 2.", 17.5.into()),
+        ("sqrt(-4)", C::new(0.0, 2.0)),
+        ("√4/2", 1.0.into()),
+        ("exp(j*pi/2)", C::I),
+        ("e^{-jπ}", (-1.0).into()),
+        ("cos(pi/2) + i*sin(pi/2) + tan(pi)", C::I),
+        ("(1 + i)^2", C::new(0.0, 2.0)),
+        ("(1 + 2i)'", C::new(1.0, -2.0)),
+    ] {
+        assert_eq!(
+            parse(&format!("({text})*x1")).unwrap().weights()[[0, 0, 0]],
+            expected,
+            "{text}"
+        );
+    }
+    let design = parse("s1* - s2, 1/2 s2*").unwrap();
+    let entries = array![[C::new(-2.0, -6.0), C::new(1.5, -2.0)]];
+    assert_eq!(design.combine(&[1.0, 2.0, 3.0, 4.0]), entries);
+}
+
+#[test]
+fn a_line_gives_the_groups_and_another_the_name() {
+    for line in [
+        "groups: 3,4; 1,2",
+        "GROUPS = {3, 4}, {1, 2}  # second first",
+        "groups = [[3, 4], [1, 2]];",
+        "groups = {3:4, 1:2}",
+        "groups: s2 | s1",
+        "groups \"x3 x4; x1 x2\"",
+    ] {
+        let design =
+            parse(&format!("name: Two Antennas # ours\ns1, s2\n{line}\n-s2*, s1*")).unwrap();
+        assert_eq!(design.grouping().to_string(), "3,4;1,2", "{line}");
+        assert_eq!(design.name(), "Two Antennas");
+    }
+}
+
+#[test]
+fn what_is_wrong_or_ambiguous_is_placed_and_named() {
+    for (text, place, cause) in [
+        ("s1, s2\n-s2*, s1*s2", (2, 9), "product of symbols"),
+        ("s1 + 1, s2", (1, 4), "constant added"),
+        ("s1, 1", (1, 5), "constant entry"),
+        ("s1^2", (1, 3), "power with symbols"),
+        ("1/s1", (1, 2), "dividing by symbols"),
+        ("\n\nexp(s1)", (3, 1), "function of symbols"),
+        ("x1, x2\n-x2*, x1*", (2, 4), "complex ones are s1"),
+        ("s1, x3", (1, 5), "mixing"),
+        ("s0, s1", (1, 1), "count from 1"),
+        ("s513", (1, 1), "up to 512"),
+        ("s1*-1, s2", (1, 3), "* is ambiguous"),
+        ("a = 1 + i\ns1* a, s2", (2, 3), "* is ambiguous"),
+        ("a = 1 + i\n(a* - 1)*s1", (2, 3), "* is ambiguous"),
+        ("[s1 -s2, s3]", (1, 5), "space is ambiguous"),
+        ("[0 s1, s2]", (1, 4), "space is ambiguous"),
+        ("s1/2i, s2", (1, 5), "ambiguous"),
+        ("2^3^2*s1", (1, 4), "ambiguous"),
+        ("2i^2*s1", (1, 3), "ambiguous"),
+        ("(cos pi/3)*s1", (1, 8), "ambiguous"),
+        ("0,5*s1, 0,5*s2", (1, 2), "decimal comma"),
+        ("0,5*s1;s2\ns2;s1", (1, 1), "ambiguous"),
+        ("s1, s2\r\n\r\ns1", (3, 1), "has 1 entry, but the first has 2"),
+        ("s1,, s2", (1, 4), "missing"),
+        ("s1, (s2", (1, 5), "never closed"),
+        ("[s1, s2)", (1, 1), "own kind"),
+        ("s1 (* note", (1, 4), "no closing"),
+        ("s1, b*s2", (1, 5), "\"b\" is not defined"),
+        ("a = 1\nA = 2\na*s1", (2, 1), "defined twice"),
+        ("a = b\nb = a\na*s1", (2, 5), "defined by itself"),
+        ("j = 2\nj*s1", (1, 1), "built-in"),
+        ("t = 2\n\\bar{t} s_1", (2, 1), "bar needs a definition"),
+        ("A = [s1 s2]\nB = [s2 s1]", (2, 1), "which matrix"),
+        ("s1/0", (1, 3), "by zero"),
+        ("1e200*1e200*s1", (1, 6), "infinite"),
+        ("s1\ngroups: 1; 1", (2, 1), "repeated"),
+        ("{{{1, 0}, {0}}}", (1, 11), "list of 1, but the first item is a list of 2"),
+        ("s1 ? s2", (1, 4), "'?'"),
+        ("# nothing", (1, 1), "no matrix"),
+    ] {
+        match parse(text) {
+            Err(Error::Syntax { line, column, cause: found }) => {
+                assert!(
+                    (line, column) == place && found.contains(cause),
+                    "{text}: {line}:{column} {found}"
+                );
+            }
+            other => panic!("{text}: {other:?}"),
+        }
+    }
+    for (text, cause) in [
+        ("s1, s3", "no s2"),
+        ("1 0\n0 1", "one matrix of numbers"),
+        ("[s1; s2]\n[s2; s1]", "several matrices"),
+        ("x1 + x2, 0", "independent"),
+    ] {
+        let message = parse(text).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn limits_hold_and_are_named() {
+    let nested = |depth| format!("{}s1{}", "(".repeat(depth), ")".repeat(depth));
+    assert_eq!(parse(&nested(64)).unwrap().symbols(), 2);
+    let chain = |line: fn(usize) -> String| (1..5000).map(line).collect::<String>();
+    for (text, cause) in [
+        (nested(65), "more than 64 deep"),
+        ("{".repeat(1 << 20), "more than 64 deep"),
+        ("sqrt ".repeat(100_000) + "2", "nested too deeply"),
+        (chain(|k| format!("a{k} = a{}\n", k + 1)), "nested too deeply"),
+        ("a1 = s1\n".to_owned() + &chain(|k| format!("a{} = [a{k} a{k}]\n", k + 1)), "at most 65536"),
+        ("b = [s1 s1 s1 s1]\nc = [b b b b]\nd = [c c c c]\nf = [d;d;d;d;d;d;d;d]\ng = [f;f;f;f;f;f;f;f]\n".to_owned()
+            + &chain(|k| format!("a{k} = g\n")), "8388608 steps"),
+        ("s1,".repeat(2000), "at most 1024 items"),
+        ("s1,".repeat(65), "65 transmit antennas"),
+        (" ".repeat(17 << 20), "16 MiB"),
+        (format!("{{\"weights\": [{}]}}", "0,".repeat(9 << 20)), "4194304 weight entries"),
+    ] {
+        let message = parse(&text).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
