@@ -4,8 +4,9 @@ use criterion::{Criterion, Throughput};
 use ndarray::{Array2, s};
 use stbc_channel::{Batch, Filter, Sampler, Shape, equivalent_channel, stack};
 use stbc_codes::{Design, Qam};
+use stbc_diversity::{Assessment, Regrouping};
 use stbc_receiver::{Decoder, Engine, InstructionSet, Options, Receiver, Search};
-use std::hint::black_box;
+use std::{hint::black_box, time::Duration};
 
 const FRAMES: usize = 256;
 
@@ -97,9 +98,26 @@ fn search(criterion: &mut Criterion) {
     );
 }
 
+fn checker(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("checker");
+    group.sample_size(10);
+    for code in ["example-4", "example-5", "layered:tx=8,lambda=8,layers=6"] {
+        let design: Design = code.parse().unwrap();
+        for decoder in [Decoder::Pic, Decoder::PicSic] {
+            group.bench_function(format!("{code}/{decoder}"), |bench| {
+                bench.iter(|| Assessment::new(&design, qam(), decoder, Duration::MAX).unwrap());
+            });
+        }
+    }
+    let design: Design = "example-4".parse().unwrap();
+    group.bench_function("example-4/grouping", |bench| {
+        bench.iter(|| Regrouping::search(&design, qam(), Decoder::PicSic, Duration::MAX).unwrap());
+    });
+}
+
 fn main() {
     let mut criterion = Criterion::default().configure_from_args();
-    for stage in [sampling, channel, factorisation, search] {
+    for stage in [sampling, channel, factorisation, search, checker] {
         stage(&mut criterion);
     }
     criterion.final_summary();

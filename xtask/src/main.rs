@@ -4,6 +4,7 @@
 //! returns files to write. A mismatch is an error.
 
 mod audit;
+mod bench;
 mod decoders;
 mod examples;
 mod fig1;
@@ -15,6 +16,7 @@ mod output;
 mod reference;
 mod rows;
 mod run;
+mod slopes;
 mod table;
 mod table1;
 
@@ -43,6 +45,8 @@ enum Task {
     Examples(Destination),
     /// The error-rate curves that the paper lacks, by simulation
     Curves(Destination),
+    /// The diversity orders of the paper's examples, by importance sampling
+    Slopes(Destination),
     /// All of the above
     Paper {
         /// Write nothing, and fail unless the outputs that need no simulation are current
@@ -51,6 +55,9 @@ enum Task {
         #[command(flatten)]
         to: Destination,
     },
+    /// The speed beside IT++, and how it scales
+    #[command(disable_help_flag = true)]
+    Bench(bench::Args),
 }
 
 fn deterministic() -> Result<Vec<Output>> {
@@ -73,8 +80,11 @@ impl Task {
             Self::Paper { check: true, to } => to.check(&deterministic()?),
             Self::Paper { check: false, to } => {
                 to.write(&deterministic()?)?;
-                to.write(&curves()?)
+                to.write(&curves()?)?;
+                to.write(&slopes::run()?)
             }
+            Self::Slopes(to) => to.show_and_write(&slopes::run()?),
+            Self::Bench(args) => args.run(),
         }
     }
 }

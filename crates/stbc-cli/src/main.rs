@@ -2,6 +2,7 @@
 
 mod code;
 mod commands;
+mod design_out;
 mod figure;
 mod interrupt;
 mod link;

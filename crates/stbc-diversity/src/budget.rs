@@ -24,6 +24,8 @@ use std::{
 pub struct Budget {
     start: Instant,
     allowed: Duration,
+    /// The share of `allowed` at which the current phase ends.
+    share: Cell<f64>,
     stop: Box<dyn Fn() -> bool + Send>,
     stopped: Cell<bool>,
     pub(crate) nearest: Memory<Nearest>,
@@ -36,6 +38,7 @@ impl Budget {
         Self {
             start: Instant::now(),
             allowed,
+            share: Cell::new(1.0),
             stop: Box::new(|| false),
             stopped: Cell::new(false),
             nearest: Memory::new(),
@@ -57,7 +60,16 @@ impl Budget {
 
     pub(crate) fn spent(&self) -> bool {
         self.stopped.set(self.stopped.get() || (self.stop)());
-        self.stopped.get() || self.start.elapsed() >= self.allowed
+        let deadline = self.allowed.as_secs_f64() * self.share.get();
+        self.stopped.get() || self.start.elapsed().as_secs_f64() >= deadline
+    }
+
+    /// Runs a phase for which the budget counts as spent once this share of it is.
+    pub(crate) fn until<T>(&self, share: f64, phase: impl FnOnce() -> T) -> T {
+        let before = self.share.replace(share);
+        let result = phase();
+        self.share.set(before);
+        result
     }
 
     /// Why the search had to end, if it had to.

@@ -14,13 +14,14 @@ use crate::{
 use stbc_codes::{Design, Qam};
 
 /// What is known about one group.
-enum Finding {
+pub enum Finding {
     /// The stages, and their margin.
     Proved(Vec<Stage>, f64),
     Refuted(Witness),
     Open(Option<Obstacles>),
 }
 
+#[derive(Clone, Copy)]
 pub struct Checker<'a> {
     pub design: &'a Design,
     pub qam: Qam,
@@ -31,28 +32,33 @@ pub struct Checker<'a> {
 
 impl Checker<'_> {
     pub fn report(&self) -> Report {
-        let (verdict, margin) = self.verdict();
-        let uniform = self.uniform(&verdict);
+        let report = self.decide();
         let gain = (self.criterion == Criterion::Ml).then(|| {
             let Self { design, qam, frame, budget, .. } = self;
             gain::Search { design, qam: *qam, problem: &self.problem(0), frame, budget }
-                .run(&verdict)
+                .run(&report.verdict)
         });
-        Report { verdict, uniform, margin, gain }
+        Report { gain, ..report }
     }
 
-    fn problem(&self, group: usize) -> Problem {
+    /// The report without the coding gain, which can take far longer than the verdict.
+    pub fn decide(&self) -> Report {
+        let (verdict, margin) = self.verdict();
+        Report { uniform: self.uniform(&verdict), verdict, margin, gain: None }
+    }
+
+    pub fn problem(&self, group: usize) -> Problem {
         Problem::posed(self.design, self.qam, self.criterion, group)
     }
 
-    fn refuter<'b>(&'b self, group: usize, problem: &'b Problem) -> Refuter<'b> {
+    pub fn refuter<'b>(&'b self, group: usize, problem: &'b Problem) -> Refuter<'b> {
         let Self { design, frame, budget, .. } = self;
         Refuter { design, qam: self.qam, criterion: self.criterion, group, problem, frame, budget }
     }
 
     /// Decides one group. The proof goes first, because rounding can make a witness of a matrix
     /// that is merely ill-conditioned.
-    fn group(&self, group: usize, effort: Effort) -> Finding {
+    pub fn group(&self, group: usize, effort: Effort) -> Finding {
         let problem = self.problem(group);
         let prover = Prover::new(&problem, self.frame, self.budget, effort);
         let obstacles = match prover.chain(problem.no_channels()) {

@@ -2,7 +2,8 @@
 //!
 //! [`check`] reads only the weights and the grouping. It keeps two statements apart: the
 //! [`Criterion`], that certain matrices have rank N, and the [`Uniform`] bound, that their
-//! smallest singular value also stays away from zero.
+//! smallest singular value also stays away from zero. [`Regrouping`] searches for the
+//! cheapest grouping that meets a criterion.
 //!
 //! ```
 //! use stbc_codes::{Design, Qam};
@@ -36,6 +37,7 @@ mod propose;
 mod prove;
 mod ranks;
 mod refute;
+mod regroup;
 mod subspace;
 mod verify;
 mod witness;
@@ -43,6 +45,7 @@ mod witness;
 pub use budget::Budget;
 pub use gain::CodingGain;
 pub use present::Assessment;
+pub use regroup::Regrouping;
 pub use witness::{Path, Witness};
 
 use certificate::{Certificate, UniformCertificate};

@@ -40,6 +40,11 @@ impl Problem {
         Self { symbols, own: own.len(), bound: Some(qam.levels() as i32 - 1), weights, scales }
     }
 
+    /// All of the design's symbols in order, each with a weight of norm 1.
+    pub fn each_alone(design: &Design, qam: Qam) -> Self {
+        Self::new(design, qam, &[0], &Vec::from_iter(1..design.symbols()))
+    }
+
     /// The number of problems that a criterion poses: one for each group, or one for ML.
     pub fn count(design: &Design, criterion: Criterion) -> usize {
         if criterion == Criterion::Ml { 1 } else { design.grouping().groups().len() }

@@ -15,7 +15,7 @@ use num_complex::Complex64;
 use stbc_linalg::{adjoint, norm};
 
 /// How hard to try. Every group gets a quick try before any gets a thorough one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Effort {
     /// Linear forms from small blocks.
     Quick,

@@ -54,12 +54,14 @@ impl Refuter<'_> {
         let pairs = pairs.map(|(i, j)| join(&blocks[i], &blocks[j]));
         let mut generic = Generic::new();
         let subspaces = blocks.iter().cloned().chain(pairs).chain([live.clone()]);
-        subspaces.take_while(|_| !self.budget.spent()).find_map(|subspace| {
-            let h = generic.vector_in(&subspace);
-            let (own, interference) = self.problem.columns(&h);
-            let (a, u) = self.cancel(&own, &interference)?;
-            self.refine(&a, u, h)
-        })
+        let mut subspaces = subspaces.take_while(|_| !self.budget.spent());
+        subspaces.find_map(|subspace| self.at_channel(generic.vector_in(&subspace)))
+    }
+
+    pub fn at_channel(&self, h: Channel) -> Option<Witness> {
+        let (own, interference) = self.problem.columns(&h);
+        let (a, u) = self.cancel(&own, &interference)?;
+        self.refine(&a, u, h)
     }
 
     /// A difference `a` and a real `u` with `own·a + others·u = 0`.

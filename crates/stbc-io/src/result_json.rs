@@ -44,6 +44,13 @@ pub struct ResultPoint {
     pub ber_ci: [f64; 2],
     /// The mean number of nodes that the search visited in a frame.
     pub nodes_per_frame: Option<f64>,
+    /// False where importance sampling degenerated, so that the rates mean little.
+    #[serde(default = "yes")]
+    pub reliable: bool,
+}
+
+fn yes() -> bool {
+    true
 }
 
 /// A script that rewrites the file may turn 4 into 4.0.
@@ -90,7 +97,9 @@ pub fn results_from_json(text: &str) -> Result<Results, Error> {
             let (decoder, snr) = (&point.decoder, point.snr_db);
             Error::Format(format!("point {} ({decoder:?} at {snr} dB): {cause}", index + 1))
         };
-        point.check().map_err(fault)?;
+        if point.reliable {
+            point.check().map_err(fault)?;
+        }
         // Adding zero makes −0 dB the same as 0 dB.
         if !seen.insert((&point.decoder, (point.snr_db + 0.0).to_bits())) {
             return Err(fault("it is given twice; keep separate runs in separate files".into()));

@@ -56,10 +56,14 @@ impl Source {
         [code.trim().into(), format!("{qam}-QAM"), format!("{rx} receive {antennas}")]
     }
 
+    fn reliable_points(&self) -> impl Iterator<Item = &ResultPoint> {
+        self.results.points.iter().filter(|point| point.reliable)
+    }
+
     /// In the file's order, and never more than it takes to pass the chart's limit.
     fn decoders(&self) -> Vec<&str> {
         let mut decoders = Vec::new();
-        for point in &self.results.points {
+        for point in self.reliable_points() {
             if decoders.len() <= Chart::MAX_SERIES && !decoders.contains(&point.decoder.as_str()) {
                 decoders.push(&point.decoder);
             }
@@ -117,7 +121,7 @@ impl Curves {
     }
 
     fn points(&self, source: &Source, decoder: &str) -> Result<Vec<Point>, Error> {
-        let points = source.results.points.iter().filter(|point| point.decoder == decoder);
+        let points = source.reliable_points().filter(|point| point.decoder == decoder);
         let convert = |point: &ResultPoint| {
             self.point(point).map_err(|cause| {
                 Error::Data(format!("{}: {decoder:?} at {} dB {cause}", source.name, point.snr_db))
@@ -126,13 +130,18 @@ impl Curves {
         points.map(convert).collect()
     }
 
-    /// The chart of these results. A point without errors becomes its interval's upper end.
+    /// The chart of these results. A point without errors becomes its interval's upper end,
+    /// and an unreliable one is left out.
     ///
     /// # Errors
-    /// If there are too many curves, or a point lacks the field that an axis shows.
+    /// If there are too many curves, a result has no reliable point, or a point lacks the field
+    /// that an axis shows.
     pub fn chart(&self, sources: &[Source]) -> Result<Chart, Error> {
         let mut curves: Vec<(&Source, &str, [String; 4])> = Vec::new();
         for source in sources {
+            if source.reliable_points().next().is_none() {
+                return Err(Error::Data(format!("{}: no point is reliable", source.name)));
+            }
             for decoder in source.decoders() {
                 let [code, qam, rx] = source.settings();
                 curves.push((source, decoder, [code, qam, rx, printed(decoder)]));

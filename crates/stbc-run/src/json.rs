@@ -92,12 +92,12 @@ impl Rates {
 }
 
 /// A point's SNR, rates and counts, under the names that a result file gives them.
-pub fn point_to_json(point: &Point) -> Value {
+pub(crate) fn point_fields(point: &Point) -> Map<String, Value> {
     let mut fields = Map::from_iter([("snr_db".into(), point.snr_db.into())]);
     let parts = [json!(Rates::new(&point.tally)), json!(Counts::from(point.tally))];
     fields.extend(parts.iter().filter_map(Value::as_object).flat_map(Map::clone));
     fields.insert("seconds".into(), point.seconds.into());
-    fields.into()
+    fields
 }
 
 impl Row {

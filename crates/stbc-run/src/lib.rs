@@ -29,11 +29,12 @@ mod lock;
 mod merge;
 mod run;
 mod shards;
+mod slope;
 
 pub use job::{Event, Job, Sweep, Watch};
-pub use json::point_to_json;
 pub use run::{Entry, Run};
 pub use shards::Shards;
+pub use slope::slope_to_json;
 
 use stbc_sim::Decoder;
 use std::path::{Path, PathBuf};

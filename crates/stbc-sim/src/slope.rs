@@ -24,6 +24,8 @@ pub struct Slope {
     pub order: f64,
     /// Its 95 % sampling interval, widened by the slope's change from the step before.
     pub order_interval: [f64; 2],
+    /// N·Nr, which no code exceeds.
+    pub full_order: usize,
     /// The last step that gave reliable rates.
     pub snr_range_db: [f64; 2],
     /// Whether the slope had stopped changing. If not, the true order can lie outside the interval.
@@ -36,7 +38,8 @@ impl Slope {
     /// Climbs in steps of 6 dB by importance sampling, until the slope has settled at a frame
     /// error rate below 10⁻¹² or at 60 dB, or a point is unreliable after `settings.max_frames`.
     ///
-    /// The method and the shard in `settings` are ignored. `watch` is as for [`Simulation::resume`].
+    /// The method and the shard in `settings` are ignored. `watch` is as for
+    /// [`Simulation::resume`], and also sees each point when it has ended.
     ///
     /// # Errors
     /// As for [`Simulation::resume`], or if fewer than two points are reliable.
@@ -48,19 +51,23 @@ impl Slope {
     ) -> Result<Self, Error> {
         let settings = Settings { method: Method::Importance, shard: Shard::WHOLE, ..settings };
         let simulation = Simulation::new(design, decoder, settings)?;
-        let mut points = Vec::new();
+        let (mut points, full_order) = (Vec::new(), design.tx_antennas() * settings.rx_antennas);
         for step in 0..=((LAST_DB - FIRST_DB) / STEP_DB) as u32 {
             let mut point = Point::new(FIRST_DB + STEP_DB * f64::from(step));
             simulation.resume(&mut point, &mut watch)?;
+            if watch(&point).is_break() {
+                return Err(Error::Stopped);
+            }
             points.push(point);
-            let is_settled = Self::through(&points).is_some_and(|slope| slope.is_settled);
+            let is_settled =
+                Self::through(&points, full_order).is_some_and(|slope| slope.is_settled);
             let fer = point.tally.fer();
             let is_far = fer < DEEP || point.snr_db >= HIGH_DB;
             if !point.tally.is_reliable() || (is_settled && is_far) || fer < DEEPEST {
                 break;
             }
         }
-        Self::through(&points).ok_or_else(|| {
+        Self::through(&points, full_order).ok_or_else(|| {
             let snr_db = points.last().map_or(FIRST_DB, |point| point.snr_db);
             Error::Input(format!(
                 "the weights degenerate at {snr_db} dB, before there is a slope to measure; \
@@ -69,7 +76,27 @@ impl Slope {
         })
     }
 
-    fn through(points: &[Point]) -> Option<Self> {
+    /// What the measurement shows, in a sentence.
+    pub fn conclusion(&self) -> String {
+        let Self { order, full_order, snr_range_db: [_, last_db], .. } = *self;
+        let is_cut_short = self.points.last().is_some_and(|point| !point.tally.is_reliable());
+        if !self.is_settled {
+            let cause = match is_cut_short {
+                true => ", past which the weights degenerate. More frames may get further",
+                false => "",
+            };
+            format!(
+                "The slope has not settled by {last_db} dB{cause}. \
+                 The true order can lie outside the interval."
+            )
+        } else if full_order as f64 - order < 0.5 {
+            format!("The measured order is the full one, {full_order}.")
+        } else {
+            format!("The measured order, {order:.0}, falls short of the full one, {full_order}.")
+        }
+    }
+
+    fn through(points: &[Point], full_order: usize) -> Option<Self> {
         let reliable = points.iter().take_while(|point| point.tally.is_reliable()).count();
         let steps: Vec<_> =
             points[..reliable].windows(2).map(|pair| step(pair[0], pair[1])).collect();
@@ -80,6 +107,7 @@ impl Slope {
         Some(Self {
             order,
             order_interval: [order - width, order + width],
+            full_order,
             snr_range_db: [points[reliable - 2].snr_db, points[reliable - 1].snr_db],
             is_settled: is_steady(0) && is_steady(1) && margin < 2.0 * STEADY,
             points: points.to_vec(),

@@ -50,18 +50,22 @@ impl Args {
             true => assessment.to_json(self.explain).to_string(),
             false => assessment.to_text(self.explain),
         };
-        conclude(out, &text, &assessment.report().verdict)
+        conclude(out, &text, status(&assessment.report().verdict))
     }
 }
 
-/// Prints the text. The status is the verdict, even if a reader such as `head` has seen enough.
-pub fn conclude(out: &mut dyn Write, text: &str, verdict: &Verdict) -> Result<ExitCode> {
+pub fn status(verdict: &Verdict) -> u8 {
+    match verdict {
+        Verdict::Holds(_) => 0,
+        Verdict::Fails(_) => 1,
+        Verdict::Unknown(_) => 3,
+    }
+}
+
+/// Prints the text. The status stands even if a reader such as `head` has seen enough.
+pub fn conclude(out: &mut dyn Write, text: &str, status: u8) -> Result<ExitCode> {
     match writeln!(out, "{text}") {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(ExitCode::from(match verdict {
-            Verdict::Holds(_) => 0,
-            Verdict::Fails(_) => 1,
-            Verdict::Unknown(_) => 3,
-        })),
+        _ => Ok(status.into()),
     }
 }

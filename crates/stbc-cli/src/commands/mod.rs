@@ -5,11 +5,13 @@ mod codes;
 mod decode;
 mod encode;
 mod explore;
+mod group;
 mod merge;
 mod plot;
 mod repeat;
 mod show;
 mod simulate;
+mod slope;
 
 use std::{io::Write, process::ExitCode};
 
@@ -19,8 +21,14 @@ pub enum Command {
     Codes(codes::Args),
     /// Print a code's codeword matrix, rate, groups and complexity
     Show(show::Args),
+    /// Decide a full-diversity criterion, with a proof or a witness
+    Check(check::Args),
+    /// Find the cheapest grouping under which the criterion holds
+    Group(group::Args),
     /// Measure bit and frame error rates in Rayleigh fading
     Simulate(simulate::Args),
+    /// Measure the diversity order, from error rates down to 1e-12
+    Slope(slope::Args),
     /// Join the shards of a run, or runs over different points
     Merge(merge::Args),
     /// Run a result file's frames again, and compare the counts
@@ -33,8 +41,6 @@ pub enum Command {
     Explore(explore::Args),
     /// Draw error-rate curves from result files
     Plot(plot::Args),
-    /// Decide a full-diversity criterion, with a proof or a witness
-    Check(check::Args),
 }
 
 impl Command {
@@ -49,6 +55,8 @@ impl Command {
             Self::Decode(args) => args.run(out)?,
             Self::Explore(args) => args.run(out)?,
             Self::Plot(args) => args.run()?,
+            Self::Slope(args) => args.run(out)?,
+            Self::Group(args) => return args.run(out),
             Self::Check(args) => return args.run(out),
         }
         Ok(ExitCode::SUCCESS)

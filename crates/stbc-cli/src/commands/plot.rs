@@ -3,6 +3,7 @@
 use crate::figure::FigurePath;
 use anyhow::{Result, ensure};
 use stbc_plot::{Abscissa, Chart, Curves, Metric, Source};
+use stbc_run::Run;
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -63,7 +64,11 @@ impl Args {
             let name = path.display().to_string();
             let replaced = self.out.iter().any(|out| out.is(path));
             ensure!(!replaced, "--out would replace the result file {name}");
-            let results = stbc_io::read_results(path)?;
+            let results = stbc_io::read_results(Run::record_of(path)?)?;
+            for point in results.points.iter().filter(|point| !point.reliable) {
+                let (decoder, snr) = (&point.decoder, point.snr_db);
+                eprintln!("warning: {name}: {decoder} at {snr} dB is unreliable, and is left out");
+            }
             Ok(Source::new(name, results).with_label(self.label.get(index).cloned()))
         };
         self.results.iter().enumerate().map(read).collect()

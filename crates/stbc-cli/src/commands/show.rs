@@ -1,7 +1,7 @@
 //! `stbc show`.
 
-use crate::code::CodeArgs;
-use anyhow::{Context, Result, ensure};
+use crate::{code::CodeArgs, design_out::DesignOut};
+use anyhow::{Result, ensure};
 use stbc_codes::Design;
 use stbc_io::{DesignFormat, Symbolic};
 use std::{io::Write, path::PathBuf};
@@ -34,19 +34,9 @@ impl Args {
             ensure!(format.is_text(), "this format is binary; name a file with --out");
             return Ok(out.write_all(&format.to_bytes(&design)?)?);
         };
-        let (implied, shown) = (DesignFormat::of(path), path.display());
-        let format = self.format.or(implied).with_context(|| {
-            format!("{shown}: use .json, .txt, .tex, .npy, .npz or .mat, or give a --format")
-        })?;
-        // A .txt file may hold any kind of text.
-        let is_any_text = implied == Some(DesignFormat::Typed) && format.is_text();
-        ensure!(
-            is_any_text || implied.is_none_or(|implied| implied == format),
-            "{shown}: the extension and --format disagree"
-        );
-        stbc_io::check_output(path, &self.code.inputs())?;
-        stbc_io::write_atomically(path, format.to_bytes(&design)?)?;
-        if format == DesignFormat::Npy && design.grouping().groups().len() > 1 {
+        let file = DesignOut::new(path, self.format, &self.code.inputs())?;
+        file.write(&design)?;
+        if !file.keeps_groups() && design.grouping().groups().len() > 1 {
             eprintln!(
                 "warning: an .npy file has no groups; write .npz, or read it with --groups \"{}\"",
                 design.grouping()

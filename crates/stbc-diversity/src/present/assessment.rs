@@ -12,11 +12,11 @@ use stbc_receiver::Decoder;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Assessment {
     /// Under the grouping that the criterion is about.
-    pub(super) design: Design,
-    pub(super) qam: Qam,
-    pub(super) decoder: Decoder,
-    pub(super) criterion: Criterion,
-    pub(super) report: Report,
+    pub(crate) design: Design,
+    pub(crate) qam: Qam,
+    pub(crate) decoder: Decoder,
+    pub(crate) criterion: Criterion,
+    pub(crate) report: Report,
 }
 
 /// A value, or its bounds if they differ.

@@ -3,6 +3,7 @@
 mod advice;
 mod assessment;
 mod explain;
+mod regrouping;
 
 pub use assessment::Assessment;
 

@@ -1,0 +1,60 @@
+//! `stbc group`.
+
+use super::check::{conclude, parse_budget, status};
+use crate::code::{CodeArgs, parse_qam};
+use crate::design_out::DesignOut;
+use anyhow::{Result, ensure};
+use stbc_codes::Qam;
+use stbc_diversity::Regrouping;
+use stbc_receiver::Decoder;
+use std::{io::Write, path::PathBuf, process::ExitCode, time::Duration};
+
+#[derive(clap::Args)]
+#[command(after_help = "Exit status: 0 if groups are found, 1 if none can meet the criterion, \
+                        3 if unknown.\n\n\
+                        Example:\n  stbc group example-4 --qam 16 --out grouped.json")]
+pub struct Args {
+    #[command(flatten)]
+    code: CodeArgs,
+    /// The size of the square QAM: 4, 16, 64, 256 or 1024
+    #[arg(long, default_value = "4", value_parser = parse_qam, allow_negative_numbers = true)]
+    qam: Qam,
+    /// pic or pic-sic (or their mmse- forms), or ml for the groups that ML decodes apart
+    #[arg(long, default_value = "pic-sic")]
+    decoder: Decoder,
+    /// Settle for the best grouping found after this long
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = parse_budget, allow_negative_numbers = true)]
+    budget: Duration,
+    /// Write the code with these groups to a .json, .txt, .tex, .npz or .mat file
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Print one JSON document
+    #[arg(long)]
+    json: bool,
+}
+
+impl Args {
+    pub fn run(self, out: &mut dyn Write) -> Result<ExitCode> {
+        let design = self.code.load()?;
+        let open = |path| DesignOut::new(path, None, &self.code.inputs());
+        let file = self.out.as_deref().map(open).transpose()?;
+        ensure!(
+            file.as_ref().is_none_or(DesignOut::keeps_groups),
+            "an .npy file has no groups; write .npz"
+        );
+        let found = Regrouping::search(&design, self.qam, self.decoder, self.budget)?;
+        for warning in found.warnings() {
+            eprintln!("warning: {warning}");
+        }
+        let text = if self.json { found.to_json().to_string() } else { found.to_text() };
+        let status = if found.design().is_some() { 0 } else { status(&found.report().verdict) };
+        // Printed first, so that a failed write does not lose the search.
+        let status = conclude(out, &text, status)?;
+        match (file, found.design()) {
+            (Some(file), Some(design)) => file.write(design)?,
+            (Some(_), None) => eprintln!("note: there is no grouping, so no file was written"),
+            (None, _) => (),
+        }
+        Ok(status)
+    }
+}

@@ -1,0 +1,86 @@
+//! `stbc slope`.
+
+use super::check::parse_budget;
+use crate::{code::CodeArgs, link::LinkArgs, progress::Progress, sweep::parse_count, table::Table};
+use anyhow::Result;
+use stbc_codes::Design;
+use stbc_diversity::Assessment;
+use stbc_sim::{Decoder, Method, Settings, Slope};
+use std::{io::Write, ops::ControlFlow, time::Duration};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  stbc slope rate-4-3 --rx 2 --decoder pic-sic")]
+pub struct Args {
+    #[command(flatten)]
+    code: CodeArgs,
+    #[command(flatten)]
+    link: LinkArgs,
+    /// One of pic, pic-sic, mmse-pic, mmse-pic-sic, ml, zf and mmse
+    #[arg(long, default_value = "pic-sic")]
+    decoder: Decoder,
+    /// The most frames at one SNR
+    #[arg(long, value_name = "N", default_value = "1e7", value_parser = parse_count, allow_negative_numbers = true)]
+    max_frames: u64,
+    /// End a point at this many effective frame errors; 0 runs all of --max-frames
+    #[arg(long, value_name = "N", default_value_t = Method::Importance.default_target_errors(), value_parser = parse_count, allow_negative_numbers = true)]
+    target_errors: u64,
+    /// The checker's time, after which its verdict is unknown
+    #[arg(long, value_name = "SECONDS", default_value = "5", value_parser = parse_budget, allow_negative_numbers = true)]
+    budget: Duration,
+    /// Print one JSON document, and no table
+    #[arg(long)]
+    json: bool,
+}
+
+impl Args {
+    pub fn run(self, out: &mut dyn Write) -> Result<()> {
+        let (design, decoder) = (self.code.load()?, self.decoder);
+        let mut settings = self.link.settings(&design)?;
+        (settings.max_frames, settings.target_errors) = (self.max_frames, self.target_errors);
+        settings.method = Method::Importance;
+
+        let slope = self.measure(&design, settings, out)?;
+        let assessment = Assessment::new(&design, settings.qam, decoder, self.budget)?;
+        for warning in assessment.warnings() {
+            eprintln!("warning: {warning}");
+        }
+        let report = assessment.report();
+        let (criterion, uniform) = (report.verdict.name(), report.uniform.name());
+        if self.json {
+            let mut document = stbc_run::slope_to_json(&design, decoder, &settings, &slope);
+            (document["criterion"], document["uniform"]) = (criterion.into(), uniform.into());
+            if !slope.is_settled {
+                eprintln!("warning: {}", slope.conclusion());
+            }
+            return Ok(writeln!(out, "{document}")?);
+        }
+        let Slope { order, order_interval: [low, high], snr_range_db: [from, to], .. } = slope;
+        writeln!(out, "\norder       {order:.2} [{low:.2}, {high:.2}], from {from} to {to} dB")?;
+        writeln!(out, "settled     {}", if slope.is_settled { "yes" } else { "no" })?;
+        writeln!(out, "N·Nr        {}", slope.full_order)?;
+        writeln!(out, "criterion   {criterion}\nuniform     {uniform}")?;
+        Ok(writeln!(out, "\n{}", slope.conclusion())?)
+    }
+
+    /// Prints each point as it ends.
+    fn measure(&self, design: &Design, settings: Settings, out: &mut dyn Write) -> Result<Slope> {
+        let (decoder, mut progress) = (self.decoder, Progress::new(settings));
+        let (mut table, mut last_row, mut printed) = (None, None, Ok(()));
+        let slope = Slope::measure(design, decoder, settings, |point| {
+            if self.json || !point.is_finished(&settings) {
+                return progress.show(decoder, point);
+            }
+            if last_row.replace(point.snr_db) != Some(point.snr_db) {
+                progress.clear();
+                // The heading waits for the first point, so that a refusal prints none.
+                let start = || Table::start(out, design, &settings, [decoder]);
+                let started = table.take().map_or_else(start, Ok);
+                printed =
+                    started.and_then(|started| table.insert(started).row(out, decoder, point));
+            }
+            if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        printed?;
+        Ok(slope?)
+    }
+}

@@ -1,0 +1,160 @@
+//! The search for the grouping with the smallest largest group that still meets a criterion.
+
+mod judge;
+mod pursuit;
+mod search;
+
+use crate::{
+    Assessment, Budget, Criterion, Error, Report, Uniform, Verdict, Witness,
+    checker::Checker,
+    frame::Frame,
+    problem::{Problem, regrouped},
+    ranks,
+};
+use search::Search;
+use stbc_codes::{Design, Grouping, Qam};
+use stbc_receiver::Decoder;
+
+/// The share of the budget after which the search settles for the groupings at hand.
+const SEARCH_SHARE: f64 = 0.75;
+
+type Groups = Vec<Vec<usize>>;
+
+/// The cheapest grouping of a design's weights for a decoder.
+///
+/// The cost is the size λ of the largest group, which sets the worst-case complexity
+/// `M^((λ−1)/2)`.
+///
+/// ```
+/// use stbc_codes::{Design, Qam};
+/// use stbc_diversity::Regrouping;
+/// use stbc_receiver::Decoder;
+///
+/// let weights = "example-4".parse::<Design>()?.weights().to_owned();
+/// let (design, budget) = (Design::new("one group", weights)?, std::time::Duration::MAX);
+/// let found = Regrouping::search(&design, Qam::new(16)?, Decoder::PicSic, budget)?;
+/// assert_eq!(found.design().map(|design| design.grouping().largest()), Some(2));
+/// assert!(found.is_optimal());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Regrouping {
+    pub(crate) assessment: Assessment,
+    lower_bound: usize,
+    ml_grouping: Grouping,
+}
+
+impl Regrouping {
+    /// Finds the groups, and their decoding order, under which the decoder's criterion provably
+    /// holds. For [`Decoder::Ml`] they are the [`ml_grouping`](Self::ml_grouping), whatever the
+    /// verdict. The design's own grouping serves only as a fallback when time runs out.
+    ///
+    /// # Errors
+    /// If the decoder has no groups to choose.
+    pub fn search(
+        design: &Design,
+        qam: Qam,
+        decoder: Decoder,
+        budget: impl Into<Budget>,
+    ) -> Result<Self, Error> {
+        if matches!(decoder, Decoder::Zf | Decoder::Mmse) {
+            return Err(Error::Decoder(format!(
+                "{decoder} decodes each real symbol on its own, so it has no groups to choose; \
+                 use pic, pic-sic or ml"
+            )));
+        }
+        let (criterion, budget) = (Criterion::of(decoder)?, &budget.into().begun());
+        let weights = Problem::each_alone(design, qam).weights;
+        let orthogonal = ranks::orthogonal_sets(weights.view(), budget);
+        let is_finest = !budget.spent();
+        let ml_design = regrouped(design, orthogonal);
+        let ml_grouping = ml_design.grouping().clone();
+        let frame = &Frame::new(design, budget);
+        let checker = Checker { design, qam, criterion, frame, budget };
+
+        let ((design, report), lower_bound) = if criterion == Criterion::Ml {
+            let report = Checker { design: &ml_design, ..checker }.decide();
+            ((ml_design, report), if is_finest { ml_grouping.largest() } else { 1 })
+        } else {
+            let outcome = budget.until(SEARCH_SHARE, || Search::new(checker).run());
+            let settled = match outcome.rank_deficient {
+                Some(witness) => hopeless(design, witness),
+                None => complete(checker, &outcome.groups, &ml_grouping),
+            };
+            (settled, outcome.lower_bound)
+        };
+        let assessment = Assessment { design, qam, decoder, criterion, report };
+        Ok(Self { assessment, lower_bound, ml_grouping })
+    }
+
+    /// The weights under the grouping found, or `None` if no grouping was proved.
+    pub fn design(&self) -> Option<&Design> {
+        let Assessment { design, criterion, report, .. } = &self.assessment;
+        let holds = matches!(report.verdict, Verdict::Holds(_));
+        (holds || *criterion == Criterion::Ml).then_some(design)
+    }
+
+    /// The verdict on [`design`](Self::design). Without one it is the verdict on a single group,
+    /// and a witness there rules out every grouping.
+    pub fn report(&self) -> &Report {
+        self.assessment.report()
+    }
+
+    /// Witnesses rule out every grouping whose groups are all smaller than this.
+    pub fn lower_bound(&self) -> usize {
+        self.lower_bound
+    }
+
+    /// Whether a grouping was found and it meets the [`lower_bound`](Self::lower_bound).
+    pub fn is_optimal(&self) -> bool {
+        self.design().is_some_and(|design| design.grouping().largest() <= self.lower_bound)
+    }
+
+    /// The finest groups with `Aᵢᴴ·Aⱼ + Aⱼᴴ·Aᵢ = 0` across them. ML decodes each on its own.
+    pub fn ml_grouping(&self) -> &Grouping {
+        &self.ml_grouping
+    }
+}
+
+fn as_one_group(design: &Design) -> Design {
+    regrouped(design, vec![(0..design.symbols()).collect()])
+}
+
+fn hopeless(design: &Design, witness: Witness) -> (Design, Report) {
+    let verdict = Verdict::Fails(Witness { group: 0, ..witness });
+    let report = Report { verdict, uniform: Uniform::No(None), margin: None, gain: None };
+    (as_one_group(design), report)
+}
+
+/// Groups the symbols that the search left over as some known grouping does, cheapest first, and
+/// has the checker decide the whole.
+fn complete(checker: Checker, found: &Groups, ml_grouping: &Grouping) -> (Design, Report) {
+    let Checker { design, qam, budget, .. } = checker;
+    let (placed, whole) = (found.concat(), as_one_group(design));
+    let extend = |known: &Grouping| {
+        let mut rest = known.groups().to_vec();
+        rest.iter_mut().for_each(|group| group.retain(|k| !placed.contains(k)));
+        rest.retain(|group| !group.is_empty());
+        regrouped(design, [found.clone(), rest].concat())
+    };
+    let mut candidates = [design.grouping(), ml_grouping, whole.grouping()].map(extend).to_vec();
+    candidates.sort_by_key(|design| design.grouping().largest());
+    candidates.dedup();
+
+    let (count, mut tried) = (candidates.len() as f64, Vec::new());
+    for (index, design) in candidates.into_iter().enumerate() {
+        let share = SEARCH_SHARE + (1.0 - SEARCH_SHARE) * (index + 1) as f64 / count;
+        let report = budget.until(share, || Checker { design: &design, ..checker }.decide());
+        match report.verdict {
+            Verdict::Holds(_) => return (design, report),
+            Verdict::Fails(witness) if witness.verify(&design, qam, Criterion::Ml).is_ok() => {
+                return hopeless(&design, witness);
+            }
+            Verdict::Fails(_) => (),
+            Verdict::Unknown(attempts) => tried = attempts,
+        }
+    }
+    tried.insert(0, "no grouping was proved, down to one group for the symbols left".into());
+    let verdict = Verdict::Unknown(tried);
+    (whole, Report { verdict, uniform: Uniform::Unknown, margin: None, gain: None })
+}

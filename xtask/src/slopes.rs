@@ -1,0 +1,46 @@
+//! The measured diversity orders of the paper's examples.
+
+use crate::{output::Output, run::settings, table::Table};
+use anyhow::Result;
+use stbc_codes::Design;
+use stbc_receiver::Decoder;
+use stbc_sim::Slope;
+use std::ops::ControlFlow;
+
+/// Each code with its receive antennas.
+const ROWS: [(&str, usize); 9] = [
+    ("rate-4-3", 1),
+    ("rate-4-3", 2),
+    ("example-1", 1),
+    ("example-2", 1),
+    ("example-3", 1),
+    ("example-4", 1),
+    ("example-5", 1),
+    ("example-6", 1),
+    ("toeplitz:tx=3,layers=3", 1),
+];
+
+fn cell(design: &Design, rx_antennas: usize, decoder: Decoder) -> Result<String> {
+    eprintln!("measuring the slope of {} under {decoder}", design.name());
+    let settings = settings(4, rx_antennas, 2000, 5_000_000)?;
+    let slope = Slope::measure(design, decoder, settings, |_| ControlFlow::Continue(()))?;
+    let (order, [from, to]) = (slope.order, slope.snr_range_db);
+    let margin = slope.order_interval[1] - order;
+    let mark = if slope.is_settled { "" } else { ", not settled" };
+    Ok(format!("{order:.2} ± {margin:.2} ({from}–{to} dB{mark})"))
+}
+
+pub fn run() -> Result<Vec<Output>> {
+    let mut table = Table::new(["CODE", "Nr", "N·Nr", "`pic-sic`", "`mmse-pic-sic`"]);
+    for (code, rx_antennas) in ROWS {
+        let design: Design = code.parse()?;
+        table.push([
+            format!("`{code}`"),
+            rx_antennas.to_string(),
+            (design.tx_antennas() * rx_antennas).to_string(),
+            cell(&design, rx_antennas, Decoder::PicSic)?,
+            cell(&design, rx_antennas, Decoder::MmsePicSic)?,
+        ]);
+    }
+    Ok(vec![Output::Passage { page: "diversity.md", name: "slopes", text: table.markdown() }])
+}
