@@ -74,7 +74,7 @@ fn a_slope_stands_beside_the_full_order_and_the_verdict() {
 #[test]
 fn a_rough_slope_says_that_it_has_not_settled() {
     let folder = tempfile::tempdir().unwrap();
-    let (status, out, _) = stbc(folder.path(), "slope alamouti --max-frames 3000");
+    let (status, out, _) = stbc(folder.path(), "slope alamouti --target-errors 50");
     assert!(status == 0 && out.contains("has not settled"), "{out}");
 }
 

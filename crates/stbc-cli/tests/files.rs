@@ -64,7 +64,7 @@ fn alamouti_prints_as_in_a_paper() {
     let latex = r"\begin{bmatrix} s_{1} & s_{2} \\ -s_{2}^* & s_{1}^* \end{bmatrix}";
     assert!(words("show alamouti --format latex").contains(latex));
     desk.refuses("show alamouti --format npy", "--out");
-    desk.refuses("show alamouti --out a.pdf", "give a --format");
+    desk.refuses("show alamouti --out a.pdf", "name ends in .json");
     desk.refuses("show alamouti --out a.npy --format latex", "disagree");
 }
 

@@ -86,11 +86,13 @@ fn a_rational_rotation_has_a_vector_with_a_zero_coordinate() {
 
 #[test]
 fn only_the_transpose_of_a_good_rotation_seems_transposed() {
-    for n in [4, 6, 7, 8] {
+    for n in [4, 7, 8] {
         let good = Rotation::certified(n).unwrap();
         assert!(!good.seems_transposed() && good.transposed().seems_transposed(), "size {n}");
     }
-    // The transpose of this one only reorders its rows.
-    assert!(!Rotation::certified(3).unwrap().transposed().seems_transposed());
+    // The transposes of these differ from them only in order and signs.
+    for n in [3, 6] {
+        assert!(!Rotation::certified(n).unwrap().transposed().seems_transposed());
+    }
     assert!(!Rotation::new(Array2::eye(64)).unwrap().seems_transposed());
 }

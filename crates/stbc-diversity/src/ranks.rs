@@ -12,6 +12,8 @@ use stbc_linalg::{adjoint, norm, svd};
 
 /// The most sums of the first symbols that are tabulated, which keeps the table in cache.
 const MAX_TABLE: f64 = 4096.0;
+/// The error of a unit form at a unit vector.
+const FORM_ROUNDING: f64 = 1e-14;
 
 /// The worst point: that of least rank, or at full rank that of least determinant.
 #[derive(Clone, Debug)]
@@ -128,6 +130,7 @@ pub fn least_product(forms: &[ArrayView1<f64>], bound: i32, budget: &Budget) -> 
     let low = tabulated(count, bound);
     let tables: Vec<Vec<f64>> = forms.iter().map(|f| values(f.slice(s![..low]), bound)).collect();
     let mut least = Nearest { distance: f64::INFINITY, point: None };
+    let mut ceiling = f64::INFINITY;
     for (high, entries) in half_box(count, low, bound) {
         if budget.spent() {
             return None;
@@ -139,9 +142,17 @@ pub fn least_product(forms: &[ArrayView1<f64>], bound: i32, budget: &Budget) -> 
             products.iter_mut().zip(table).for_each(|(product, sum)| *product *= sum + offset);
         }
         for (index, product) in products.into_iter().enumerate() {
-            if product.abs() < least.distance * (1.0 - 1e-7) {
-                let a = point(index as u64, low, bound).chain(point(high, count - low, bound));
-                least = Nearest { distance: product.abs(), point: Some(a.collect()) };
+            if product.abs() >= ceiling {
+                continue;
+            }
+            // Many points tie, and the one that looks least would be the one worst rounded.
+            let a = point(index as u64, low, bound).chain(point(high, count - low, bound));
+            let a: Vec<i32> = a.collect();
+            let vector = crate::lattice::to_vector(&a);
+            let noise = FORM_ROUNDING * norm(&vector);
+            let highest: f64 = forms.iter().map(|form| form.dot(&vector).abs() + noise).product();
+            if highest < ceiling {
+                (ceiling, least) = (highest, Nearest { distance: product.abs(), point: Some(a) });
             }
         }
     }

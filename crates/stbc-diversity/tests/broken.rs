@@ -99,7 +99,7 @@ fn a_corrupted_certificate_is_rejected() {
         ("groups", |c| drop(c.groups.pop())),
         ("group 1", |c| c.groups.swap(0, 1)),
         ("uncovered", |c| drop(c.groups[0].pop())),
-        ("uncovered", |c| c.groups[0][1] = c.groups[0][0].clone()),
+        ("does not give its form", |c| c.groups[0][1] = c.groups[0][0].clone()),
         ("outside its block", |c| c.groups[0].reverse()),
         ("ends before", |c| drop(c.groups[0][0].steps.pop())),
         ("not known to be zero", |c| drop(c.groups[0][0].steps.remove(0))),

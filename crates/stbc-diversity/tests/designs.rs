@@ -105,8 +105,9 @@ fn large_layered_codes_have_the_determinant_of_their_discriminant() {
 #[test]
 fn the_golden_determinant_does_not_vanish() {
     for size in [16, 64, 256] {
-        let power = 4.0 * qam(size).variance() * 2.0;
-        assert_gain(&code("golden"), size, (2, (4.0 / power * 2.0).powi(2) / 4.0 / 5.0));
+        // The published 1/5 is for steps of 1 and a unitary map from 8 reals to 2 channel uses.
+        let power = 8.0 * qam(size).variance() / 2.0;
+        assert_gain(&code("golden"), size, (2, (4.0 / power).powi(2) / 5.0));
     }
 }
 

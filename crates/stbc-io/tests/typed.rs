@@ -122,6 +122,8 @@ fn a_line_gives_the_groups_and_another_the_name() {
         "GROUPS = {3, 4}, {1, 2}  # second first",
         "groups = [[3, 4], [1, 2]];",
         "groups = {3:4, 1:2}",
+        "groups = {[3 4] 1:2}",
+        r"Groups: $\{x_{3}, x_{4}\}$, $\{x_1, x_2\}$.",
         "groups: s2 | s1",
         "groups \"x3 x4; x1 x2\"",
     ] {

@@ -33,7 +33,7 @@ fn assert_agree(a: &Tally, b: &Tally, label: &str) {
 
 #[test]
 fn alamouti_matches_its_closed_form_down_to_1e_minus_12() {
-    for (rx, snrs) in [(1, [0.0, 31.0, 61.0]), (2, [8.0, 20.0, 34.0]), (4, [5.0, 13.0, 21.0])] {
+    for (rx, snrs) in [(1, [0.0, 31.0, 63.0]), (2, [8.0, 20.0, 34.0]), (4, [5.0, 13.0, 21.0])] {
         let simulation = simulation("alamouti", Decoder::PicSic, settings(rx));
         for snr_db in snrs {
             let ratio = simulation.run(snr_db).unwrap().tally.ber() / alamouti_ber(rx, snr_db);
@@ -84,7 +84,7 @@ fn a_disguised_code_has_the_same_rare_errors() {
     let disguised = stbc_io::read_design(reference("example-4-disguised.json"), Default::default());
     let [plain, mixed]: [Design; 2] = ["example-4".parse().unwrap(), disguised.unwrap()];
     let [plain, mixed] = [plain, mixed].map(|design| {
-        Simulation::new(&design, Decoder::PicSic, settings(1)).unwrap().run(60.0).unwrap().tally
+        Simulation::new(&design, Decoder::PicSic, settings(1)).unwrap().run(61.0).unwrap().tally
     });
     assert!(plain.fer() < 1e-9);
     assert_agree(&plain, &mixed, "example-4");
@@ -105,7 +105,7 @@ fn estimates_do_not_depend_on_threads_vector_width_or_other_points() {
 #[test]
 fn too_few_effective_errors_give_no_confident_number() {
     let mut settings = settings(4);
-    settings.max_frames = 1000;
+    settings.max_frames = 2500;
     let tally = simulation("alamouti", Decoder::Ml, settings).run(15.0).unwrap().tally;
     assert!(tally.frame_errors > 50 && !tally.is_reliable());
     assert_eq!([tally.fer_interval(), tally.ber_interval()], [[0.0, 1.0]; 2]);

@@ -144,7 +144,7 @@ impl Parser<'_> {
             };
             self.next += length;
             for function in functions {
-                value = self.checked(token.at, function.call(value))?;
+                value = self.checked(token.at, function.call(value, self.symbols))?;
             }
         }
     }
@@ -219,7 +219,7 @@ impl Parser<'_> {
         let is_open_ended = !is_bracketed(self);
         let argument = self.nested(Spacing::Ignored, Self::primary)?.value;
         let outcome = if function != Function::Frac {
-            function.call(argument)
+            function.call(argument, self.symbols)
         } else if !is_open_ended && is_bracketed(self) {
             value::divide(argument, &self.primary()?.value)
         } else {

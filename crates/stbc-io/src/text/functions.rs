@@ -1,5 +1,6 @@
 //! Functions and powers.
 
+use super::Symbols;
 use super::value::{self, Computed, Value};
 use num_complex::Complex64 as C;
 
@@ -43,11 +44,11 @@ impl Function {
         })
     }
 
-    pub fn call(self, argument: Value) -> Computed<Value> {
+    pub fn call(self, argument: Value, symbols: Option<Symbols>) -> Computed<Value> {
         let function: fn(C) -> C = match self {
-            Self::Conj => return of_complex(argument, |z| z.conj()),
-            Self::Re => return of_complex(argument, |z| z.re.into()),
-            Self::Im => return of_complex(argument, |z| z.im.into()),
+            Self::Conj => return of_complex(argument, symbols, |z| z.conj()),
+            Self::Re => return of_complex(argument, symbols, |z| z.re.into()),
+            Self::Im => return of_complex(argument, symbols, |z| z.im.into()),
             Self::Transpose => return value::transposed(argument),
             Self::Array | Self::Frac => return Ok(argument),
             Self::Sqrt => C::sqrt,
@@ -68,8 +69,11 @@ impl Function {
 }
 
 /// Many papers call their complex symbols x. Taking them as real would halve the code unseen.
-fn of_complex(argument: Value, map: fn(C) -> C) -> Computed<Value> {
-    if value::is_symbolic(&argument) && value::is_real_scalar(&argument) {
+fn of_complex(argument: Value, symbols: Option<Symbols>, map: fn(C) -> C) -> Computed<Value> {
+    if symbols == Some(Symbols::Real)
+        && value::is_symbolic(&argument)
+        && value::is_real_scalar(&argument)
+    {
         let cause = "this treats a real value as complex; x1, x2, … are real symbols, \
                      and complex ones are s1, s2, …";
         return Err(cause.into());

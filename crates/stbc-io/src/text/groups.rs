@@ -16,12 +16,32 @@ fn members(word: &str) -> Option<Vec<usize>> {
     }
 }
 
-/// A semicolon, a bar or a closing bracket ends a group.
+/// The text with a bar wherever a group ends: at a semicolon, at a bracket, and between the
+/// elements of a MATLAB cell such as `{[1 2], 3, 4:6}`.
+fn with_bars(text: &str) -> String {
+    let is_cell = text.trim_start().starts_with('{') && text.contains(['[', ':']);
+    let (mut marked, mut depth, mut is_subscript) = (String::new(), 0, false);
+    for c in text.chars() {
+        match c {
+            '{' if marked.ends_with('_') => is_subscript = true,
+            '}' if is_subscript => is_subscript = false,
+            '(' | '[' | '{' | ')' | ']' | '}' => {
+                depth += if "([{".contains(c) { 1 } else { -1 };
+                marked.push('|');
+            }
+            ',' | ' ' if is_cell && depth == 1 => marked.push('|'),
+            ';' => marked.push('|'),
+            _ => marked.push(c),
+        }
+    }
+    marked
+}
+
 pub(crate) fn parse_groups(text: &str) -> Result<Grouping, Error> {
     let text: String = text.chars().map(plain).collect();
-    let is_separator = |c: char| c.is_whitespace() || ",([{\"'\\$&".contains(c);
+    let is_separator = |c: char| c.is_whitespace() || ",\"'\\$&".contains(c);
     let (mut groups, mut count) = (Vec::new(), 0);
-    for part in text.trim_end().trim_end_matches('.').split([';', '|', ')', ']', '}']) {
+    for part in with_bars(text.trim_end().trim_end_matches('.')).split('|') {
         let mut group = Vec::new();
         for word in part.split(is_separator).filter(|word| !word.is_empty()) {
             let members = members(word).ok_or_else(|| {

@@ -373,7 +373,7 @@ impl Lexer<'_> {
             let name = line.split(['#', '%']).next().unwrap_or_default();
             name.trim().trim_end_matches(';').trim_matches('\'').into()
         });
-        if name.contains('\u{fffd}') {
+        if name.contains('\u{fffd}') && line.contains('\u{fffd}') {
             return fault(first, "this name is not UTF-8; save the file as UTF-8");
         }
         match self.out.name.replace(name) {

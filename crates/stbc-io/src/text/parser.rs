@@ -161,7 +161,7 @@ impl<'a> Parser<'a> {
             if value::is_real_scalar(&value) && !value::is_symbolic(&value) {
                 return fault(at, format!("{bare} is real, so its bar needs a definition"));
             }
-            return self.checked(at, Function::Conj.call(value));
+            return self.checked(at, Function::Conj.call(value, self.symbols));
         }
         let kind = if name.starts_with('s') { Symbols::Complex } else { Symbols::Real };
         match name.strip_prefix(['s', 'x']) {
