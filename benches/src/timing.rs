@@ -90,9 +90,9 @@ impl Workload {
     pub fn contender(mut self, change: impl FnOnce(&mut Self)) -> Contender<'static> {
         change(&mut self);
         Box::new(move |frames| {
-            let mut settings = self.settings;
+            let mut settings = self.settings.clone();
             settings.max_frames = frames;
-            let point = Simulation::new(&self.design, self.decoder, settings)?.run(self.snr_db)?;
+            let point = Simulation::new(&self.design, self.decoder, &settings)?.run(self.snr_db)?;
             Ok(Turn { frames, errors: point.tally.frame_errors, seconds: point.seconds })
         })
     }

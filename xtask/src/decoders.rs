@@ -25,7 +25,7 @@ fn slope(run: &Run, snrs: [u8; 2]) -> Result<[f64; 3]> {
     };
     let (first, last) = (at(snrs[0])?, at(snrs[1])?);
     let slope = |from: f64, to: f64| 10.0 * (from / to).log10() / f64::from(snrs[1] - snrs[0]);
-    let (from, to) = (first.fer_interval(), last.fer_interval());
+    let (from, to) = (first.fer_ci(), last.fer_ci());
     Ok([slope(first.fer(), last.fer()), slope(from[0], to[1]), slope(from[1], to[0])])
 }
 
@@ -43,7 +43,7 @@ fn slopes(runs: &[Run]) -> Result<String> {
 
 pub fn run() -> Result<Vec<Output>> {
     let settings = settings(4, 1, 1000, 15_000_000)?;
-    let sweep = |(decoder, _)| Run::new("rate-4-3", decoder, settings, &SNRS);
+    let sweep = |(decoder, _)| Run::new("rate-4-3", decoder, &settings, &SNRS);
     let runs = DECODERS.into_iter().map(sweep).collect::<Result<Vec<_>>>()?;
     let source = |(run, (_, name))| {
         let [slope, ..] = slope(run, SLOPE_SNRS)?;
@@ -63,7 +63,7 @@ mod tests {
     use super::*;
 
     fn measured(code: &str, decoder: Decoder, snrs: [u8; 2]) -> f64 {
-        let run = Run::new(code, decoder, settings(4, 1, 500, 10_000_000).unwrap(), &snrs);
+        let run = Run::new(code, decoder, &settings(4, 1, 500, 10_000_000).unwrap(), &snrs);
         let [slope, least, most] = slope(&run.unwrap(), snrs).unwrap();
         assert!(least < slope && slope < most && most - least < 0.2);
         slope

@@ -24,7 +24,7 @@ const CASES: [(usize, &str, &[u8]); 2] = [
 ];
 
 /// One design under its own groups and under the merged ones, on the same frames.
-fn split_and_merged(example: usize, settings: Settings, snrs: &[u8]) -> Result<[Run; 2]> {
+fn split_and_merged(example: usize, settings: &Settings, snrs: &[u8]) -> Result<[Run; 2]> {
     let run = |grouping| {
         let code = format!("example-{example}:grouping={grouping}");
         Run::new(&code, Decoder::PicSic, settings, snrs)
@@ -48,7 +48,7 @@ fn effort_settings(frames: u64) -> Result<Settings> {
     Ok(settings)
 }
 
-fn compare(settings: Settings) -> Result<Vec<[Run; 2]>> {
+fn compare(settings: &Settings) -> Result<Vec<[Run; 2]>> {
     CASES.iter().map(|&(example, _, snrs)| split_and_merged(example, settings, snrs)).collect()
 }
 
@@ -113,8 +113,8 @@ fn page(effort: &[[Run; 2]]) -> Result<String> {
 }
 
 pub fn run() -> Result<Vec<Output>> {
-    let errors = compare(settings(QAM, RX, TARGET_ERRORS, MAX_FRAMES)?)?;
-    let effort = compare(effort_settings(EFFORT_FRAMES)?)?;
+    let errors = compare(&settings(QAM, RX, TARGET_ERRORS, MAX_FRAMES)?)?;
+    let effort = compare(&effort_settings(EFFORT_FRAMES)?)?;
     let title = format!("PIC-SIC: 4 × {RX} antennas, {QAM}-QAM");
     let rates = run::chart(Metric::FrameErrors, &title, &sources(&errors)?)?;
     let mut nodes = run::chart(Metric::Nodes, &title, &sources(&effort)?)?;
@@ -135,7 +135,7 @@ mod tests {
     fn split_groups_make_the_same_errors_with_less_search() {
         for example in [2, 4] {
             let runs =
-                split_and_merged(example, effort_settings(EFFORT_FRAMES).unwrap(), &[9]).unwrap();
+                split_and_merged(example, &effort_settings(EFFORT_FRAMES).unwrap(), &[9]).unwrap();
             let [split, merged] = runs.map(|run| run.points[0].tally);
             assert!(split.frame_errors > 100 && split.bit_errors == merged.bit_errors);
             assert!(split.nodes_per_frame() < merged.nodes_per_frame());

@@ -58,7 +58,7 @@ pub fn frame_candidates(design: &Design, qam: Qam, search: Search) -> Result<u64
     let mut settings = Settings::new(qam, 1);
     settings.max_frames = 1;
     settings.options = Options::new(Engine::Plain, search);
-    let tally = Simulation::new(design, Decoder::PicSic, settings)?.run(20.0)?.tally;
+    let tally = Simulation::new(design, Decoder::PicSic, &settings)?.run(20.0)?.tally;
     Ok(tally.work.effort.candidates)
 }
 

@@ -23,13 +23,13 @@ pub fn settings(qam: u32, rx: usize, target_errors: u64, max_frames: u64) -> Res
 }
 
 impl Run {
-    pub fn new(code: &str, decoder: Decoder, settings: Settings, snrs: &[u8]) -> Result<Self> {
+    pub fn new(code: &str, decoder: Decoder, settings: &Settings, snrs: &[u8]) -> Result<Self> {
         eprintln!("simulating {code} under {decoder}");
         let design = code.parse()?;
         let simulation = Simulation::new(&design, decoder, settings)?;
         let points =
             snrs.iter().map(|&snr| simulation.run(snr.into())).collect::<Result<_, _>>()?;
-        Ok(Self { design, decoder, settings, points })
+        Ok(Self { design, decoder, settings: settings.clone(), points })
     }
 
     /// The run as a result file, so that it is drawn as `stbc plot` would draw it.
@@ -37,8 +37,8 @@ impl Run {
         let point = |Point { snr_db, tally, .. }: &Point| {
             json!({
                 "decoder": self.decoder.name(), "snr_db": snr_db,
-                "fer": tally.fer(), "fer_ci": tally.fer_interval(),
-                "ber": tally.ber(), "ber_ci": tally.ber_interval(),
+                "fer": tally.fer(), "fer_ci": tally.fer_ci(),
+                "ber": tally.ber(), "ber_ci": tally.ber_ci(),
                 "nodes_per_frame": tally.nodes_per_frame(),
             })
         };

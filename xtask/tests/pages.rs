@@ -1,4 +1,4 @@
-//! The pages on the paper point only at things that exist.
+//! The pages point only at things that exist.
 
 use std::{fs, path::PathBuf};
 
@@ -18,10 +18,13 @@ fn links(text: &str) -> impl Iterator<Item = (&str, &str)> {
 
 #[test]
 fn every_link_has_its_file_and_its_heading() {
-    for page in ["paper.md", "diversity.md", "plots.md"] {
+    let names = fs::read_dir(docs()).unwrap().map(|entry| entry.unwrap().file_name());
+    let names = names.map(|name| name.into_string().unwrap()).filter(|name| name.ends_with(".md"));
+    for page in &names.chain(["../README.md".into()]).collect::<Vec<_>>() {
         for (_, target) in links(&read(page)).filter(|link| !link.1.contains("://")) {
             let (path, anchor) = target.split_once('#').unwrap_or((target, ""));
-            let path = if path.is_empty() { page } else { path };
+            let folder = if page.starts_with("..") { "../" } else { "" };
+            let path = &if path.is_empty() { page.clone() } else { format!("{folder}{path}") };
             assert!(docs().join(path).exists(), "{page}: {target}");
             let heading = format!("#-{anchor}\n");
             let has_heading = || read(path).to_lowercase().replace(' ', "-").contains(&heading);

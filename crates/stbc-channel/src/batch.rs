@@ -5,11 +5,13 @@ use num_complex::Complex64;
 use stbc_codes::Design;
 
 /// The number of frames that lie side by side: the most lanes that any word has.
+#[doc(hidden)]
 pub const BLOCK: usize = stbc_lanes::MAX_LANES;
 
 /// One number from each frame of a block.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(align(64))]
+#[doc(hidden)]
 pub struct Row<T>(pub [T; BLOCK]);
 
 /// The dimensions of a frame.
@@ -34,16 +36,19 @@ impl Shape {
     }
 
     /// The real numbers in H.
+    #[doc(hidden)]
     pub fn channel_rows(self) -> usize {
         2 * self.tx_antennas * self.rx_antennas
     }
 
     /// The real numbers in W, or in Y.
+    #[doc(hidden)]
     pub fn noise_rows(self) -> usize {
         2 * self.delay * self.rx_antennas
     }
 
     /// The real numbers in a frame.
+    #[doc(hidden)]
     pub fn rows(self) -> usize {
         self.symbols + self.channel_rows() + self.noise_rows()
     }
@@ -51,6 +56,7 @@ impl Shape {
 
 /// What makes up one received codeword.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Frame {
     /// The K real symbols.
     pub symbols: Array1<f64>,
@@ -97,11 +103,13 @@ impl<T: Copy + Default + Into<f64>> Batch<T> {
 
     /// The rows of all blocks, one block after another.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn rows(&self) -> &[Row<T>] {
         &self.rows
     }
 
     /// The same rows, to write to.
+    #[doc(hidden)]
     pub fn rows_mut(&mut self) -> &mut [Row<T>] {
         &mut self.rows
     }
@@ -134,6 +142,7 @@ impl Batch<f64> {
     ///
     /// # Panics
     /// If there is no such frame.
+    #[doc(hidden)]
     pub fn set<'a>(&mut self, index: usize, entries: impl IntoIterator<Item = &'a Complex64>) {
         assert!(index < self.frames, "the batch has {} frames", self.frames);
         let block = &mut self.rows[index / BLOCK * self.shape.rows()..][..self.shape.rows()];

@@ -11,7 +11,7 @@ use stbc_lanes::{InstructionSet, Kernel, Simd, Single, Word};
 /// Each batch is its own ChaCha8 stream, keyed by the sampler's key and the
 /// batch's number. So batches can be drawn in any order, on any thread and with
 /// any instruction set. A shorter batch is the start of a longer one.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Sampler {
     qam: Qam,
     key: [u64; 2],

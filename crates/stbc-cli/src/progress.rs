@@ -7,14 +7,14 @@ use std::ops::ControlFlow;
 
 const STEPS: f64 = 1000.0;
 
-pub struct Progress {
-    settings: Settings,
+pub struct Progress<'a> {
+    settings: &'a Settings,
     /// The bar, with the SNR that it is for.
     bar: Option<(f64, ProgressBar)>,
 }
 
-impl Progress {
-    pub fn new(settings: Settings) -> Self {
+impl<'a> Progress<'a> {
+    pub fn new(settings: &'a Settings) -> Self {
         Self { settings, bar: None }
     }
 

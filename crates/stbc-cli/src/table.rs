@@ -62,8 +62,8 @@ impl Table {
             format!("{:.2}", point.snr_db - self.ebn0_offset_db),
             tally.frames.to_string(),
             format!("{:.0}", tally.effective_errors()),
-            estimate(tally.ber(), tally.ber_interval()),
-            estimate(tally.fer(), tally.fer_interval()),
+            estimate(tally.ber(), tally.ber_ci()),
+            estimate(tally.fer(), tally.fer_ci()),
             format!("{:.1}", tally.nodes_per_frame()),
             format!("{:.1e}", tally.frames as f64 / point.seconds.max(1e-9)),
         ];

@@ -59,6 +59,7 @@ const ROUNDING: f64 = 1e-14;
 
 /// Which matrices must have rank N. Below, `a` is any non-zero difference of one group's symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Criterion {
     /// Theorem 2: `X(a) + X(u)` for every real `u` on the other groups.
     Pic,

@@ -1,9 +1,12 @@
 //! The machinery of the tuned engine: one frame to each SIMD lane.
 //!
-//! A [`Word`] hides the vector width and the precision, so a kernel is written
-//! once. A [`Tracer`] records arithmetic as a straight-line [`Program`], and
+//! A `Word` hides the vector width and the precision, so a kernel is written
+//! once. A `Tracer` records arithmetic as a straight-line `Program`, and
 //! drops whatever is zero, repeated or unused. That is how the structure of a
 //! design becomes speed without any code for a particular family.
+//!
+//! Only [`InstructionSet`] is for use outside the stbc crates. The rest changes with tuning, and
+//! is hidden from this documentation.
 //!
 //! ```
 //! use stbc_lanes::{Sum, Tracer};
@@ -34,9 +37,13 @@ mod trace;
 mod vector;
 mod word;
 
-pub use instruction_set::{InstructionSet, Kernel};
-pub use program::{Port, Program};
-pub use pulp::Simd;
-pub use trace::{Sum, TooLarge, Tracer, Value};
-pub use vector::{Double, Single};
-pub use word::{MAX_LANES, Word};
+pub use instruction_set::InstructionSet;
+#[doc(hidden)]
+pub use {
+    instruction_set::Kernel,
+    program::{Port, Program},
+    pulp::Simd,
+    trace::{Sum, TooLarge, Tracer, Value},
+    vector::{Double, Single},
+    word::{MAX_LANES, Word},
+};

@@ -25,6 +25,7 @@ impl Entry for Complex64 {}
 
 /// The thin decomposition `A = U·diag(values)·Vᴴ` of an m × n matrix.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Svd<T> {
     /// m × min(m, n), with orthonormal columns.
     pub u: Array2<T>,
@@ -43,6 +44,7 @@ impl<T> Svd<T> {
 
 /// The decomposition `A = V·diag(values)·Vᴴ` of a Hermitian matrix.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Eigen<T> {
     /// The eigenvalues, smallest first.
     pub values: Vec<f64>,

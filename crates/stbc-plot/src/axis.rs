@@ -99,6 +99,7 @@ fn round_step(span: f64) -> f64 {
 }
 
 /// A whole number in raised digits, for labels such as `M²`.
+#[doc(hidden)]
 pub fn superscript(number: i64) -> String {
     let raise = |c: char| c.to_digit(10).and_then(|d| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(d as usize));
     number.to_string().chars().map(|c| raise(c).unwrap_or('⁻')).collect()

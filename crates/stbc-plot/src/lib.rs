@@ -34,6 +34,7 @@ mod style;
 pub use axis::{Axis, superscript};
 pub use chart::Chart;
 pub use curves::{Abscissa, Curves, Metric, Source};
+#[doc(hidden)]
 pub use diagram::{Diagram, Region, Spot};
 pub use figure::{Figure, Format};
 pub use series::{Point, Series};

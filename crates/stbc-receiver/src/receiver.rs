@@ -79,6 +79,25 @@ impl Receiver {
         Ok(Self { shape: Shape::new(design, rx_antennas), plain, tuned })
     }
 
+    /// On the tuned engine, or on the plain one if the design is too large for that.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn fastest(
+        design: &Design,
+        qam: Qam,
+        rx_antennas: usize,
+        decoder: Decoder,
+    ) -> Result<Self, Error> {
+        let on = |engine| {
+            Self::new(design, qam, rx_antennas, decoder, Options::new(engine, Search::Sphere))
+        };
+        match on(Engine::default()) {
+            Err(Error::TooLarge(_)) => on(Engine::Plain),
+            outcome => outcome,
+        }
+    }
+
     /// The dimensions of the frames that it decodes.
     pub fn shape(&self) -> Shape {
         self.shape
@@ -97,6 +116,7 @@ impl Receiver {
     }
 
     /// The working memory for one thread.
+    #[doc(hidden)]
     pub fn worker<T: Copy + Default + Into<f64> + 'static>(&self) -> Worker<'_, T> {
         let lanes = self.tuned.as_ref().map(|(plan, set)| tuned::lanes(plan, *set));
         Worker { receiver: self, lanes, decisions: Vec::new(), doubtful: Vec::new() }
@@ -104,6 +124,7 @@ impl Receiver {
 }
 
 /// Decodes one batch after another. On the tuned engine it stops allocating after the first.
+#[doc(hidden)]
 pub struct Worker<'a, T> {
     receiver: &'a Receiver,
     lanes: Option<Box<dyn Lanes<T> + 'a>>,

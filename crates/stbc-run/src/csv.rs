@@ -23,8 +23,7 @@ impl Run {
         let (code, settings) = (plain_name(self.design.name()), &self.settings);
         let row = |Entry { decoder, point, shards }: &Entry| {
             let tally = &point.tally;
-            let ([fer_low, fer_high], [ber_low, ber_high]) =
-                (tally.fer_interval(), tally.ber_interval());
+            let ([fer_low, fer_high], [ber_low, ber_high]) = (tally.fer_ci(), tally.ber_ci());
             let rates = [tally.fer(), fer_low, fer_high, tally.ber(), ber_low, ber_high];
             let cells = [
                 code.clone(),

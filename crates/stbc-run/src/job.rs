@@ -97,7 +97,7 @@ impl Job {
     ///
     /// # Errors
     /// If a setting or an SNR is out of range, or a receiver cannot be built.
-    pub fn new(design: Design, settings: Settings, mut sweep: Sweep) -> Result<Self, Error> {
+    pub fn new(design: Design, settings: &Settings, mut sweep: Sweep) -> Result<Self, Error> {
         let Sweep { decoders, snrs_db, .. } = &mut sweep;
         if decoders.is_empty() || !(1..=Sweep::MAX_POINTS).contains(&snrs_db.len()) {
             let cause = format!("a sweep needs a decoder, and 1 to {} SNRs", Sweep::MAX_POINTS);
@@ -110,7 +110,7 @@ impl Job {
         snrs_db.retain(|snr_db| seen_snrs.insert(snr_db.to_bits()));
         let simulations = decoders.iter().map(|&d| Simulation::new(&design, d, settings));
         let simulations = simulations.collect::<Result<_, _>>()?;
-        let run = Run { design, settings, entries: Vec::new() };
+        let run = Run { design, settings: settings.clone(), entries: Vec::new() };
         let store = Store { run, file: None, due: Instant::now() };
         Ok(Self { sweep, simulations, store, reached: Vec::new() })
     }
@@ -156,9 +156,9 @@ impl Job {
         mut watch: impl FnMut(Event) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         let Self { sweep, simulations, store, reached } = self;
-        let settings = store.run.settings;
+        let shard = store.run.settings.shard;
         let stop_on = |flow: ControlFlow<()>| flow.continue_value().ok_or(Error::Stopped);
-        let goes_on = sweep.all_points || settings.shard != Shard::WHOLE;
+        let goes_on = sweep.all_points || shard != Shard::WHOLE;
         reached.clear();
         let outcome =
             sweep.decoders.iter().zip(&*simulations).try_for_each(|(&decoder, simulation)| {
@@ -168,8 +168,7 @@ impl Job {
                         has_skipped = true;
                         continue;
                     }
-                    let new =
-                        Entry { decoder, point: Point::new(snr_db), shards: settings.shard.into() };
+                    let new = Entry { decoder, point: Point::new(snr_db), shards: shard.into() };
                     reached.push(new.key());
                     let mut point =
                         store.find(new.key()).map_or(new.point, |i| store.run.entries[i].point);
@@ -202,6 +201,6 @@ impl Job {
         let Run { design, settings, entries } = &self.store.run;
         let found = self.reached.iter().filter_map(|&key| self.store.find(key).ok());
         let entries = found.map(|place| entries[place].clone()).collect();
-        Run { design: design.clone(), settings: *settings, entries }
+        Run { design: design.clone(), settings: settings.clone(), entries }
     }
 }

@@ -81,8 +81,8 @@ impl Rates {
         Self {
             fer: tally.fer(),
             ber: tally.ber(),
-            fer_ci: tally.fer_interval(),
-            ber_ci: tally.ber_interval(),
+            fer_ci: tally.fer_ci(),
+            ber_ci: tally.ber_ci(),
             reliable: tally.is_reliable(),
             effective_errors: tally.effective_errors(),
             nodes_per_frame: tally.nodes_per_frame(),

@@ -13,7 +13,7 @@
 //! let folder = tempfile::tempdir()?;
 //! let path = folder.path().join("run.json");
 //! let sweep = Sweep::new([Decoder::PicSic, Decoder::Ml], [5.0, 10.0]);
-//! let mut job = Job::new("rate-4-3".parse()?, Settings::new(Qam::new(4)?, 1), sweep)?;
+//! let mut job = Job::new("rate-4-3".parse()?, &Settings::new(Qam::new(4)?, 1), sweep)?;
 //! job.keep_in(&path)?;
 //! job.run(|_| ControlFlow::Continue(()))?;
 //! assert_eq!(Run::read(&path)?.entries().len(), 4);

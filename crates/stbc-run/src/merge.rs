@@ -18,7 +18,7 @@ impl Run {
         let Some(&(first_name, first)) = runs.first() else {
             return Err(Error::Conflict("there is nothing to merge".into()));
         };
-        let (mut settings, mut points) = (first.settings, BTreeMap::<_, Vec<_>>::new());
+        let (mut settings, mut points) = (first.settings.clone(), BTreeMap::<_, Vec<_>>::new());
         for &(name, run) in &runs {
             if let Some(difference) = run.difference(first) {
                 let cause = format!("{name} does not go with {first_name}: it has {difference}");

@@ -105,14 +105,14 @@ impl Run {
         threads: usize,
         mut watch: impl FnMut(&Point) -> ControlFlow<()>,
     ) -> Result<Point, Error> {
-        let mut settings = self.settings;
+        let mut settings = self.settings.clone();
         settings.max_frames = entry.shards.run_length(entry.point.tally.frames);
         (settings.target_errors, settings.threads) = (0, threads);
         let mut total = Point::new(entry.point.snr_db);
         for shard in entry.shards.iter() {
             settings.shard = shard;
             let mut part = Point::new(total.snr_db);
-            let simulation = Simulation::new(&self.design, entry.decoder, settings)?;
+            let simulation = Simulation::new(&self.design, entry.decoder, &settings)?;
             simulation.resume(&mut part, &mut watch).map_err(|cause| entry.failure(cause))?;
             add(&mut total, &part);
         }

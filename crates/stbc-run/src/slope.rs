@@ -26,7 +26,7 @@ pub fn slope_to_json(
         "decoder": decoder.name(),
         "seed": settings.seed,
         "order": slope.order,
-        "order_ci": slope.order_interval,
+        "order_ci": slope.order_ci,
         "snr_range_db": slope.snr_range_db,
         "settled": slope.is_settled,
         "full_order": slope.full_order,

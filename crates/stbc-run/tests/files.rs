@@ -14,7 +14,7 @@ fn settings(max_frames: u64, shard: &str) -> Settings {
     settings
 }
 
-fn job(settings: Settings, snrs: &[f64]) -> Job {
+fn job(settings: &Settings, snrs: &[f64]) -> Job {
     let sweep = Sweep::new([Decoder::PicSic, Decoder::Ml], snrs);
     Job::new("rate-4-3".parse().unwrap(), settings, sweep).unwrap()
 }
@@ -25,7 +25,7 @@ fn finish(mut job: Job) -> Run {
 }
 
 fn run(max_frames: u64, shard: &str) -> Run {
-    finish(job(settings(max_frames, shard), &[0.0, 4.0]))
+    finish(job(&settings(max_frames, shard), &[0.0, 4.0]))
 }
 
 fn save(mut job: Job, path: &Path) -> Result<Run, String> {
@@ -90,7 +90,7 @@ fn a_merge_refuses_what_would_be_wrong() {
         (&run(2000, "2/4"), "different splits"),
         (&run(2000, "1/1"), "already holds every frame"),
         (&run(900, "2/3"), "b is unfinished: for pic-sic at 0 dB it has 256 frames, and needs 512"),
-        (&finish(job(reseeded, &[0.0])), "b does not go with a: it has seed 9, not 1"),
+        (&finish(job(&reseeded, &[0.0])), "b does not go with a: it has seed 9, not 1"),
     ] {
         let message = merge(&[&one, other]).unwrap_err();
         assert!(message.contains(cause), "{message}");
@@ -101,11 +101,11 @@ fn a_merge_refuses_what_would_be_wrong() {
 fn runs_over_different_points_merge_and_the_result_resumes() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("all.json");
-    let [a, b] = ["1/2", "2/2"].map(|shard| finish(job(settings(700, shard), &[4.0])));
-    let low = finish(job(settings(700, "1/1"), &[0.0]));
+    let [a, b] = ["1/2", "2/2"].map(|shard| finish(job(&settings(700, shard), &[4.0])));
+    let low = finish(job(&settings(700, "1/1"), &[0.0]));
     merge(&[&a, &low, &b]).unwrap().write(&path).unwrap();
     assert!(low.write(&path).unwrap_err().to_string().contains("at 4 dB that would be lost"));
-    let longer = save(job(settings(3000, "1/1"), &[0.0, 4.0]), &path).unwrap();
+    let longer = save(job(&settings(3000, "1/1"), &[0.0, 4.0]), &path).unwrap();
     assert_eq!(counts(&longer), counts(&run(3000, "1/1")));
     assert!(run(700, "1/1").write(&path).is_err());
 }
@@ -115,10 +115,10 @@ fn a_file_keeps_the_points_that_a_job_does_not_ask_for() {
     let folder = tempfile::tempdir().unwrap();
     for name in ["run.json", "run.CSV"] {
         let path = folder.path().join(name);
-        save(job(settings(1000, "1/1"), &[4.0]), &path).unwrap();
-        let asked = save(job(settings(1000, "1/1"), &[0.0]), &path).unwrap();
+        save(job(&settings(1000, "1/1"), &[4.0]), &path).unwrap();
+        let asked = save(job(&settings(1000, "1/1"), &[0.0]), &path).unwrap();
         assert_eq!(asked.entries().len(), 2);
-        save(job(settings(300, "1/1"), &[0.0]), &path).unwrap();
+        save(job(&settings(300, "1/1"), &[0.0]), &path).unwrap();
         assert_eq!(counts(&Run::read(&path).unwrap()), counts(&run(1000, "1/1")));
     }
     assert_eq!(folder.path().read_dir().unwrap().count(), 3, "no lock or temporary is left");
@@ -129,14 +129,14 @@ fn other_settings_and_other_files_are_left_alone() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("run.json");
     let usual = settings(500, "1/1");
-    save(job(usual, &[0.0]), &path).unwrap();
+    save(job(&usual, &[0.0]), &path).unwrap();
     let before = std::fs::read(&path).unwrap();
     let changed = |change: fn(&mut Settings)| {
-        let mut settings = usual;
+        let mut settings = usual.clone();
         change(&mut settings);
-        job(settings, &[0.0])
+        job(&settings, &[0.0])
     };
-    let code = |design: Design| Job::new(design, usual, Sweep::new([Decoder::Ml], [0.0])).unwrap();
+    let code = |design: Design| Job::new(design, &usual, Sweep::new([Decoder::Ml], [0.0])).unwrap();
     let regrouped =
         "rate-4-3".parse::<Design>().unwrap().with_grouping("3,4;1,2;5,6;7,8".parse().unwrap());
     for (job, cause) in [
@@ -158,7 +158,7 @@ fn other_settings_and_other_files_are_left_alone() {
     {
         let path = folder.path().join(name);
         std::fs::write(&path, "{\"notes\": 1}").unwrap();
-        assert!(save(job(usual, &[0.0]), &path).unwrap_err().contains(cause));
+        assert!(save(job(&usual, &[0.0]), &path).unwrap_err().contains(cause));
         assert_eq!(std::fs::read(&path).unwrap(), b"{\"notes\": 1}");
     }
 }
@@ -202,7 +202,7 @@ fn a_table_has_plain_cells_and_no_formulas() {
     {
         let design = "alamouti".parse::<Design>().unwrap().with_name(name);
         let sweep = Sweep::new([Decoder::Ml], [-3.0]);
-        let run = finish(Job::new(design, settings(500, "1/1"), sweep).unwrap());
+        let run = finish(Job::new(design, &settings(500, "1/1"), sweep).unwrap());
         let table = run.to_csv();
         let rows: Vec<Vec<&str>> = table.lines().map(|line| line.split(',').collect()).collect();
         let [header, row] = &rows[..] else { panic!("{table}") };
@@ -214,7 +214,7 @@ fn a_table_has_plain_cells_and_no_formulas() {
         assert_eq!(cell("fer"), cell("frame_errors") / 500.0);
         assert_eq!(
             (cell("snr_db"), cell("ber_high")),
-            (-3.0, run.entries()[0].point.tally.ber_interval()[1])
+            (-3.0, run.entries()[0].point.tally.ber_ci()[1])
         );
     }
 }

@@ -66,9 +66,15 @@ pub struct Ledger {
 
 impl Ledger {
     /// Goes on from the counts in `point`.
-    pub fn new(point: Point, settings: Settings) -> Self {
+    pub fn new(point: Point, settings: &Settings) -> Self {
         let handed_out = point.whole_batches.frames / BATCH_FRAMES;
-        Self { settings, point, handed_out, waiting: BTreeMap::new(), failure: None }
+        Self {
+            settings: settings.clone(),
+            point,
+            handed_out,
+            waiting: BTreeMap::new(),
+            failure: None,
+        }
     }
 
     /// The next batches to run, up to `most` of them. It is empty when none are left.

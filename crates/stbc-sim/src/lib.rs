@@ -11,9 +11,9 @@
 //!
 //! let mut settings = Settings::new(Qam::new(16)?, 2);
 //! settings.target_errors = 500;
-//! let simulation = Simulation::new(&"example-4".parse()?, Decoder::PicSic, settings)?;
+//! let simulation = Simulation::new(&"example-4".parse()?, Decoder::PicSic, &settings)?;
 //! let point = simulation.run(18.0)?;
-//! let [low, high] = point.tally.fer_interval();
+//! let [low, high] = point.tally.fer_ci();
 //! assert!(0.028 < low && high < 0.040);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```

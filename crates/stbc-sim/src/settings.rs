@@ -52,7 +52,8 @@ impl FromStr for Method {
 }
 
 /// What to simulate, apart from the design, the decoder and the SNR.
-#[derive(Clone, Copy, Debug)]
+// Not `Copy`, so that a channel model with matrices can join it.
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
     /// The constellation.

@@ -27,11 +27,11 @@ impl Simulation {
     ///
     /// # Errors
     /// If a setting is out of range, or the receiver cannot be built.
-    pub fn new(design: &Design, decoder: Decoder, settings: Settings) -> Result<Self, Error> {
+    pub fn new(design: &Design, decoder: Decoder, settings: &Settings) -> Result<Self, Error> {
         settings.check()?;
-        let Settings { qam, rx_antennas, options, .. } = settings;
+        let Settings { qam, rx_antennas, options, .. } = *settings;
         let receiver = Receiver::new(design, qam, rx_antennas, decoder, options)?;
-        Ok(Self { settings, receiver, tuner: Tuner::default() })
+        Ok(Self { settings: settings.clone(), receiver, tuner: Tuner::default() })
     }
 
     /// The settings that it was made with.
@@ -67,7 +67,7 @@ impl Simulation {
             return Ok(());
         }
         let start = Instant::now();
-        let shared = Mutex::new(Ledger::new(*point, self.settings));
+        let shared = Mutex::new(Ledger::new(*point, &self.settings));
         let ledger = || shared.lock().unwrap_or_else(PoisonError::into_inner);
         let now = || Point { seconds: seconds + start.elapsed().as_secs_f64(), ..ledger().point() };
         let mut watch = || watch(&now());

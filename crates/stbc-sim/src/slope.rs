@@ -23,20 +23,21 @@ pub struct Slope {
     /// The fall of log FER against log SNR, over `snr_range_db`.
     pub order: f64,
     /// Its 95 % sampling interval, widened by the slope's change from the step before.
-    pub order_interval: [f64; 2],
+    pub order_ci: [f64; 2],
     /// N·Nr, which no code exceeds.
     pub full_order: usize,
-    /// The last step that gave reliable rates.
+    /// The last two SNRs that gave reliable rates.
     pub snr_range_db: [f64; 2],
     /// Whether the slope had stopped changing. If not, the true order can lie outside the interval.
     pub is_settled: bool,
-    /// Every point that was run, from low SNR to high. The last may be unreliable.
+    /// Every point that was run, from low SNR to high. Unreliable ones count for nothing.
     pub points: Vec<Point>,
 }
 
 impl Slope {
     /// Climbs in steps of 6 dB by importance sampling, until the slope has settled at a frame
-    /// error rate below 10⁻¹² or at 60 dB, or a point is unreliable after `settings.max_frames`.
+    /// error rate below 10⁻¹² or at 60 dB, or two points in a row are unreliable after
+    /// `settings.max_frames`.
     ///
     /// The method and the shard in `settings` are ignored. `watch` is as for
     /// [`Simulation::resume`], and also sees each point when it has ended.
@@ -46,10 +47,11 @@ impl Slope {
     pub fn measure(
         design: &Design,
         decoder: Decoder,
-        settings: Settings,
+        settings: &Settings,
         mut watch: impl FnMut(&Point) -> ControlFlow<()>,
     ) -> Result<Self, Error> {
-        let settings = Settings { method: Method::Importance, shard: Shard::WHOLE, ..settings };
+        let settings =
+            &Settings { method: Method::Importance, shard: Shard::WHOLE, ..settings.clone() };
         let simulation = Simulation::new(design, decoder, settings)?;
         let (mut points, full_order) = (Vec::new(), design.tx_antennas() * settings.rx_antennas);
         for step in 0..=((LAST_DB - FIRST_DB) / STEP_DB) as u32 {
@@ -63,7 +65,12 @@ impl Slope {
                 Self::through(&points, full_order).is_some_and(|slope| slope.is_settled);
             let fer = point.tally.fer();
             let is_far = fer < DEEP || point.snr_db >= HIGH_DB;
-            if !point.tally.is_reliable() || (is_settled && is_far) || fer < DEEPEST {
+            // One stray weight can spoil a point, and says little about the next.
+            let is_lost = points
+                .rchunks_exact(2)
+                .next()
+                .is_some_and(|last| last.iter().all(|point| !point.tally.is_reliable()));
+            if is_lost || (point.tally.is_reliable() && ((is_settled && is_far) || fer < DEEPEST)) {
                 break;
             }
         }
@@ -97,18 +104,17 @@ impl Slope {
     }
 
     fn through(points: &[Point], full_order: usize) -> Option<Self> {
-        let reliable = points.iter().take_while(|point| point.tally.is_reliable()).count();
-        let steps: Vec<_> =
-            points[..reliable].windows(2).map(|pair| step(pair[0], pair[1])).collect();
+        let reliable: Vec<_> = points.iter().filter(|point| point.tally.is_reliable()).collect();
+        let steps: Vec<_> = reliable.windows(2).map(|pair| step(*pair[0], *pair[1])).collect();
         let (&(order, margin), earlier) = steps.split_last()?;
         let change = |back: usize| Some((earlier.iter().nth_back(back)?.0 - order).abs());
         let width = margin + change(0).unwrap_or(0.0);
         let is_steady = |back| change(back).is_some_and(|change| change < STEADY);
         Some(Self {
             order,
-            order_interval: [order - width, order + width],
+            order_ci: [order - width, order + width],
             full_order,
-            snr_range_db: [points[reliable - 2].snr_db, points[reliable - 1].snr_db],
+            snr_range_db: reliable.last_chunk()?.map(|point| point.snr_db),
             is_settled: is_steady(0) && is_steady(1) && margin < 2.0 * STEADY,
             points: points.to_vec(),
         })
@@ -118,7 +124,7 @@ impl Slope {
 /// The slope between two points, and the half-width of its 95 % interval.
 fn step(from: Point, to: Point) -> (f64, f64) {
     let decades = (to.snr_db - from.snr_db) / 10.0;
-    let margin = |point: Point| (point.tally.fer() / point.tally.fer_interval()[0]).log10();
+    let margin = |point: Point| (point.tally.fer() / point.tally.fer_ci()[0]).log10();
     let fall = (from.tally.fer() / to.tally.fer()).log10();
     (fall / decades, margin(from).hypot(margin(to)) / decades)
 }

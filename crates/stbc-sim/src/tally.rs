@@ -65,7 +65,7 @@ impl Tally {
     }
 
     /// The 95 % interval of the frame error rate. Without weights it is Clopper–Pearson's.
-    pub fn fer_interval(&self) -> [f64; 2] {
+    pub fn fer_ci(&self) -> [f64; 2] {
         if let Some(weights) = self.weights {
             return weights.interval(self.frames, weights.sum, weights.squares);
         }
@@ -76,7 +76,7 @@ impl Tally {
     /// A 95 % interval of the bit error rate that takes frames, not bits, as independent.
     ///
     /// With no errors nothing is known about bursts, so it is that of the frame error rate.
-    pub fn ber_interval(&self) -> [f64; 2] {
+    pub fn ber_ci(&self) -> [f64; 2] {
         if let Some(weights) = self.weights {
             return weights.interval(self.frames, weights.bit_sum, weights.bit_squares);
         }

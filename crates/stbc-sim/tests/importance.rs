@@ -14,7 +14,7 @@ fn settings(rx: usize) -> Settings {
     settings
 }
 
-fn simulation(code: &str, decoder: Decoder, settings: Settings) -> Simulation {
+fn simulation(code: &str, decoder: Decoder, settings: &Settings) -> Simulation {
     Simulation::new(&code.parse().unwrap(), decoder, settings).unwrap()
 }
 
@@ -26,15 +26,15 @@ fn deviations(a: (f64, [f64; 2]), b: (f64, [f64; 2])) -> f64 {
 
 fn assert_agree(a: &Tally, b: &Tally, label: &str) {
     assert!(a.is_reliable() && b.is_reliable(), "{label}");
-    let fer = deviations((a.fer(), a.fer_interval()), (b.fer(), b.fer_interval()));
-    let ber = deviations((a.ber(), a.ber_interval()), (b.ber(), b.ber_interval()));
+    let fer = deviations((a.fer(), a.fer_ci()), (b.fer(), b.fer_ci()));
+    let ber = deviations((a.ber(), a.ber_ci()), (b.ber(), b.ber_ci()));
     assert!(fer < 3.5 && ber < 3.5, "{label}: {} against {}, {fer} and {ber} σ", a.fer(), b.fer());
 }
 
 #[test]
 fn alamouti_matches_its_closed_form_down_to_1e_minus_12() {
     for (rx, snrs) in [(1, [0.0, 31.0, 63.0]), (2, [8.0, 20.0, 34.0]), (4, [5.0, 13.0, 21.0])] {
-        let simulation = simulation("alamouti", Decoder::PicSic, settings(rx));
+        let simulation = simulation("alamouti", Decoder::PicSic, &settings(rx));
         for snr_db in snrs {
             let ratio = simulation.run(snr_db).unwrap().tally.ber() / alamouti_ber(rx, snr_db);
             assert!((ratio - 1.0).abs() < 0.1, "{rx} antennas at {snr_db} dB: {ratio}");
@@ -50,9 +50,9 @@ fn intervals_cover_the_closed_form() {
     for seed in 0..4 {
         let mut settings = settings(1);
         (settings.seed, settings.target_errors) = (seed, 300);
-        let simulation = simulation("alamouti", Decoder::Ml, settings);
+        let simulation = simulation("alamouti", Decoder::Ml, &settings);
         for snr_db in (0..150).map(|i| 25.0 + 1e-6 * f64::from(i)) {
-            let [low, high] = simulation.run(snr_db).unwrap().tally.ber_interval();
+            let [low, high] = simulation.run(snr_db).unwrap().tally.ber_ci();
             covered += u32::from((low..high).contains(&alamouti_ber(1, snr_db)));
         }
     }
@@ -72,7 +72,7 @@ fn layered_codes_agree_with_plain_monte_carlo_under_every_decoder() {
                 _ => 14.0,
             };
             let [weighted, plain] = [settings(rx), plain]
-                .map(|settings| simulation(code, decoder, settings).run(snr_db).unwrap().tally);
+                .map(|settings| simulation(code, decoder, &settings).run(snr_db).unwrap().tally);
             assert!(plain.frame_errors >= 600);
             assert_agree(&weighted, &plain, &format!("{code} under {decoder}"));
         }
@@ -84,7 +84,7 @@ fn a_disguised_code_has_the_same_rare_errors() {
     let disguised = stbc_io::read_design(reference("example-4-disguised.json"), Default::default());
     let [plain, mixed]: [Design; 2] = ["example-4".parse().unwrap(), disguised.unwrap()];
     let [plain, mixed] = [plain, mixed].map(|design| {
-        Simulation::new(&design, Decoder::PicSic, settings(1)).unwrap().run(61.0).unwrap().tally
+        Simulation::new(&design, Decoder::PicSic, &settings(1)).unwrap().run(61.0).unwrap().tally
     });
     assert!(plain.fer() < 1e-9);
     assert_agree(&plain, &mixed, "example-4");
@@ -94,10 +94,10 @@ fn a_disguised_code_has_the_same_rare_errors() {
 fn estimates_do_not_depend_on_threads_vector_width_or_other_points() {
     let mut settings = settings(2);
     settings.threads = 1;
-    let first = simulation("rate-4-3", Decoder::Pic, settings).run(17.5).unwrap().tally;
+    let first = simulation("rate-4-3", Decoder::Pic, &settings).run(17.5).unwrap().tally;
     settings.threads = 3;
     settings.options.engine = Engine::Tuned(InstructionSet::available().pop().unwrap());
-    let other = simulation("rate-4-3", Decoder::Pic, settings);
+    let other = simulation("rate-4-3", Decoder::Pic, &settings);
     other.run(25.0).unwrap();
     assert_eq!(other.run(17.5).unwrap().tally, first);
 }
@@ -106,9 +106,9 @@ fn estimates_do_not_depend_on_threads_vector_width_or_other_points() {
 fn too_few_effective_errors_give_no_confident_number() {
     let mut settings = settings(4);
     settings.max_frames = 2500;
-    let tally = simulation("alamouti", Decoder::Ml, settings).run(15.0).unwrap().tally;
+    let tally = simulation("alamouti", Decoder::Ml, &settings).run(15.0).unwrap().tally;
     assert!(tally.frame_errors > 50 && !tally.is_reliable());
-    assert_eq!([tally.fer_interval(), tally.ber_interval()], [[0.0, 1.0]; 2]);
+    assert_eq!([tally.fer_ci(), tally.ber_ci()], [[0.0, 1.0]; 2]);
 }
 
 #[test]
@@ -134,8 +134,8 @@ fn slopes_match_the_orders_that_the_geometry_gives() {
         ("toeplitz:tx=3,layers=3", 1, Decoder::PicSic, 3.0),
     ] {
         let watch = |_: &_| ControlFlow::Continue(());
-        let slope = Slope::measure(&code.parse().unwrap(), decoder, settings(rx), watch).unwrap();
-        let [low, high] = slope.order_interval;
+        let slope = Slope::measure(&code.parse().unwrap(), decoder, &settings(rx), watch).unwrap();
+        let [low, high] = slope.order_ci;
         assert!(slope.is_settled && (slope.order - order).abs() < 0.1, "{code}: {slope:?}");
         assert!(low < slope.order && slope.order < high && high - low < 0.5);
     }

@@ -35,7 +35,7 @@ fn frame_intervals_are_clopper_pearson() {
     ] {
         let mut tally = tally(frames, []);
         tally.frame_errors = errors;
-        for (ours, exact) in tally.fer_interval().into_iter().zip([low, high]) {
+        for (ours, exact) in tally.fer_ci().into_iter().zip([low, high]) {
             assert!((ours - exact).abs() <= 1e-4 * exact, "{errors} in {frames}: {ours}, {exact}");
         }
     }
@@ -46,10 +46,10 @@ fn bursts_widen_the_bit_interval() {
     let width = |[low, high]: [f64; 2]| high - low;
     let (lone, bursty) = (tally(1_000_000, [1; 1600]), tally(1_000_000, [16; 100]));
     assert_eq!(lone.ber(), bursty.ber());
-    assert!((3.8..4.3).contains(&(width(bursty.ber_interval()) / width(lone.ber_interval()))));
+    assert!((3.8..4.3).contains(&(width(bursty.ber_ci()) / width(lone.ber_ci()))));
     let clean = tally(1000, []);
-    assert_eq!(clean.ber_interval(), clean.fer_interval());
-    assert_eq!(Tally::default().ber_interval(), [0.0, 1.0]);
+    assert_eq!(clean.ber_ci(), clean.fer_ci());
+    assert_eq!(Tally::default().ber_ci(), [0.0, 1.0]);
 }
 
 #[test]
@@ -64,7 +64,7 @@ fn bit_intervals_cover_the_truth() {
                 true => rng.random_range(1..=2),
                 false => rng.random_range(4..=24),
             };
-            let [low, high] = tally(1000, (0..errors).map(burst)).ber_interval();
+            let [low, high] = tally(1000, (0..errors).map(burst)).ber_ci();
             (low..=high).contains(&(fer * mean_burst / FRAME_BITS as f64))
         };
         let coverage = (0..3000).filter(covers).count() as f64 / 3000.0;

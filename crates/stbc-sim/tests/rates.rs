@@ -10,7 +10,7 @@ use stbc_sim::{Decoder, Settings, Simulation, Tally};
 fn run(design: &Design, qam: u32, rx: usize, snr_db: f64, decoder: Decoder, frames: u64) -> Tally {
     let mut settings = Settings::new(Qam::new(qam).unwrap(), rx);
     (settings.max_frames, settings.target_errors) = (frames, 0);
-    Simulation::new(design, decoder, settings).unwrap().run(snr_db).unwrap().tally
+    Simulation::new(design, decoder, &settings).unwrap().run(snr_db).unwrap().tally
 }
 
 /// The variance of one frame's share of wrong bits.

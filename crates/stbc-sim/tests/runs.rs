@@ -13,7 +13,7 @@ fn settings(qam: u32, rx: usize, max_frames: u64, target_errors: u64) -> Setting
     settings
 }
 
-fn run(code: &str, decoder: Decoder, settings: Settings, snr_db: f64, threads: usize) -> Tally {
+fn run(code: &str, decoder: Decoder, settings: &Settings, snr_db: f64, threads: usize) -> Tally {
     let simulation = Simulation::new(&code.parse().unwrap(), decoder, settings).unwrap();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
     pool.install(|| simulation.run(snr_db)).unwrap().tally
@@ -28,21 +28,21 @@ fn counts_do_not_depend_on_threads_or_vector_width() {
         ("golden", Decoder::Ml, 2, 20.0),
     ] {
         let mut settings = settings(16, rx, 30_001, 500);
-        let first = run(code, decoder, settings, snr_db, 1);
+        let first = run(code, decoder, &settings, snr_db, 1);
         assert!(first.frame_errors > 20);
         for (set, threads) in InstructionSet::available().into_iter().zip([7, 2, 3]) {
             settings.options.engine = Engine::Tuned(set);
-            assert_eq!(run(code, decoder, settings, snr_db, threads), first, "{code} on {set}");
+            assert_eq!(run(code, decoder, &settings, snr_db, threads), first, "{code} on {set}");
         }
         settings.seed += 1;
-        assert_ne!(run(code, decoder, settings, snr_db, 1), first);
+        assert_ne!(run(code, decoder, &settings, snr_db, 1), first);
     }
 }
 
 #[test]
 fn a_point_ends_at_the_first_batch_that_reaches_its_target() {
     let run =
-        |frames, target| run("alamouti", Decoder::Ml, settings(4, 1, frames, target), 15.0, 4);
+        |frames, target| run("alamouti", Decoder::Ml, &settings(4, 1, frames, target), 15.0, 4);
     let stopped = run(1_000_000, 300);
     assert!(stopped.frame_errors >= 300);
     assert_eq!(run(stopped.frames, 0), stopped);
@@ -55,10 +55,10 @@ fn decoders_and_engines_share_their_draws() {
     let counts = |t: Tally| (t.frame_errors, t.bit_errors, t.squared_bit_errors);
     let mut settings = settings(16, 1, 3000, 0);
     // On an orthogonal design all decoders are the same rule.
-    let ml = counts(run("alamouti", Decoder::Ml, settings, 12.0, 2));
+    let ml = counts(run("alamouti", Decoder::Ml, &settings, 12.0, 2));
     settings.options.engine = Engine::Plain;
     for &decoder in Decoder::ALL {
-        assert_eq!(counts(run("alamouti", decoder, settings, 12.0, 2)), ml);
+        assert_eq!(counts(run("alamouti", decoder, &settings, 12.0, 2)), ml);
     }
 }
 
@@ -81,7 +81,7 @@ fn wrong_bits_are_those_of_the_gray_labels() {
             let pairs = batch.frame(i).symbols.into_iter().zip(decided);
             pairs.map(|(a, b)| u64::from((label(a) ^ label(b)).count_ones())).sum()
         };
-        let tally = run("golden", Decoder::Zf, settings, 3.0, 1);
+        let tally = run("golden", Decoder::Zf, &settings, 3.0, 1);
         assert_eq!(tally.bit_errors, (0..203).map(wrong).sum());
         assert_eq!(tally.squared_bit_errors, (0..203).map(|i| wrong(i).pow(2)).sum());
         assert_eq!(tally.frame_errors, (0..203).map(|i| wrong(i).min(1)).sum());
@@ -91,7 +91,7 @@ fn wrong_bits_are_those_of_the_gray_labels() {
 #[test]
 fn a_watcher_can_stop_a_point_with_a_true_prefix() {
     let endless = settings(4, 1, Settings::MAX_FRAMES, 0);
-    let simulation = Simulation::new(&"alamouti".parse().unwrap(), Decoder::Ml, endless).unwrap();
+    let simulation = Simulation::new(&"alamouti".parse().unwrap(), Decoder::Ml, &endless).unwrap();
     let watch = |point: &Point| match point.tally.frames > 50_000 {
         true => ControlFlow::Break(()),
         false => ControlFlow::Continue(()),
@@ -100,7 +100,7 @@ fn a_watcher_can_stop_a_point_with_a_true_prefix() {
     assert_eq!(simulation.resume(&mut point, watch), Err(Error::Stopped));
     let tally = point.tally;
     assert!(tally.frames > 50_000);
-    assert_eq!(run("alamouti", Decoder::Ml, settings(4, 1, tally.frames, 0), 8.0, 1), tally);
+    assert_eq!(run("alamouti", Decoder::Ml, &settings(4, 1, tally.frames, 0), 8.0, 1), tally);
 }
 
 #[test]
@@ -113,7 +113,7 @@ fn a_point_that_is_extended_in_steps_equals_an_unbroken_one() {
         {
             let mut settings = settings(4, 1, frames, target);
             (settings.method, settings.threads) = (method, 2);
-            let simulation = Simulation::new(&design, Decoder::PicSic, settings).unwrap();
+            let simulation = Simulation::new(&design, Decoder::PicSic, &settings).unwrap();
             let before = point.tally;
             simulation.resume(&mut point, |_| ControlFlow::Continue(())).unwrap();
             let unbroken = simulation.run(24.0).unwrap().tally;
@@ -137,8 +137,8 @@ fn a_ledger_gives_the_local_counts_from_chunks_in_any_order() {
     ] {
         let mut settings = settings(4, 1, frames, target);
         settings.method = method;
-        let simulation = Simulation::new(&design, Decoder::PicSic, settings).unwrap();
-        let mut ledger = Ledger::new(Point::new(36.0), settings);
+        let simulation = Simulation::new(&design, Decoder::PicSic, &settings).unwrap();
+        let mut ledger = Ledger::new(Point::new(36.0), &settings);
         while !ledger.is_finished() {
             let claims = [7, 1, 12].map(|size| ledger.claim(size));
             for claim in claims.into_iter().rev().filter(|claim| !claim.is_empty()) {

@@ -1,8 +1,7 @@
 //! Exact closest-point search over a bounded PAM alphabet.
 //!
 //! [`closest_point`] minimises `‖y − A·x‖²` over `x ∈ {±1, ±3, …, ±(q − 1)}ⁿ`.
-//! `A` may be tall, wide or singular. [`lanes`] holds the kernel behind it, for
-//! callers that factorise their own systems and solve one in each SIMD lane.
+//! `A` may be tall, wide or singular.
 //!
 //! ```
 //! use ndarray::array;
@@ -17,6 +16,7 @@
 
 mod dense;
 mod exhaustive;
+#[doc(hidden)]
 pub mod lanes;
 
 pub use dense::{Solution, closest_point, closest_point_until};
@@ -64,6 +64,7 @@ impl FromStr for Search {
 
 /// The work that searches did.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Effort {
     /// Partial and whole vectors that were visited.
     pub nodes: u64,
@@ -102,6 +103,7 @@ pub enum Error {
 ///
 /// # Errors
 /// If that alone is more than [`MAX_STEPS`].
+#[doc(hidden)]
 pub fn check_size(symbols: usize, enumerated: usize, levels: u32) -> Result<(), Error> {
     if f64::from(levels).powf(enumerated as f64) > MAX_STEPS as f64 {
         return Err(Error::TooHard { symbols, levels });

@@ -48,9 +48,10 @@ fn effort_follows_the_closed_forms() {
     let a = matrix(&mut ChaCha8Rng::seed_from_u64(2), 6, 4);
     let y = a.dot(&array![1.0, -3.0, 3.0, 1.0]);
     let effort = |search| closest_point(a.view(), y.view(), 4, search).unwrap().effort;
-    assert_eq!(effort(Search::Exhaustive), Effort { nodes: 256, candidates: 256 });
-    assert_eq!(effort(Search::Slice), Effort { nodes: 4 + 16 + 64 + 64, candidates: 64 });
-    assert_eq!(effort(Search::Sphere), Effort { nodes: 4, candidates: 1 });
+    let counts = |effort: Effort| (effort.nodes, effort.candidates);
+    assert_eq!(counts(effort(Search::Exhaustive)), (256, 256));
+    assert_eq!(counts(effort(Search::Slice)), (4 + 16 + 64 + 64, 64));
+    assert_eq!(counts(effort(Search::Sphere)), (4, 1));
 }
 
 #[test]

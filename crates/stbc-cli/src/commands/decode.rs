@@ -6,7 +6,7 @@ use anyhow::{Result, anyhow};
 use serde_json::json;
 use stbc_codes::Qam;
 use stbc_io::Signal;
-use stbc_receiver::{Decoder, Engine, Error, Options, Receiver, Search};
+use stbc_receiver::{Decoder, Receiver};
 use std::{io::Write, path::PathBuf};
 
 #[derive(clap::Args)]
@@ -64,16 +64,7 @@ impl Args {
                 false => error.into(),
             }
         })?;
-        let build = |options| Receiver::new(&design, qam, rx, self.decoder, options);
-        let receiver = match build(Options::default()) {
-            Err(Error::TooLarge(_)) => {
-                eprintln!(
-                    "note: this design is too large for the tuned engine, so the plain one decodes"
-                );
-                build(Options::new(Engine::Plain, Search::Sphere))
-            }
-            other => other,
-        }?;
+        let receiver = Receiver::fastest(&design, qam, rx, self.decoder)?;
         let threads = self.threads.map_or(0, usize::from);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
         let decoded =

@@ -2,6 +2,7 @@
 
 mod check;
 mod codes;
+mod completions;
 mod decode;
 mod encode;
 mod explore;
@@ -41,6 +42,8 @@ pub enum Command {
     Explore(explore::Args),
     /// Draw error-rate curves from result files
     Plot(plot::Args),
+    /// Print a script that completes these commands in your shell
+    Completions(completions::Args),
 }
 
 impl Command {
@@ -54,6 +57,7 @@ impl Command {
             Self::Encode(args) => args.run(out)?,
             Self::Decode(args) => args.run(out)?,
             Self::Explore(args) => args.run(out)?,
+            Self::Completions(args) => args.run(out)?,
             Self::Plot(args) => args.run()?,
             Self::Slope(args) => args.run(out)?,
             Self::Group(args) => return args.run(out),

@@ -83,13 +83,13 @@ impl Args {
     pub fn run(self, out: &mut dyn Write) -> Result<ExitCode> {
         let design = self.code.load()?;
         let settings = self.settings(&design)?;
-        let mut job = Job::new(design.clone(), settings, self.sweep(&design, &settings))?;
+        let mut job = Job::new(design.clone(), &settings, self.sweep(&design, &settings))?;
         interrupt::catch()?;
         self.out.iter().try_for_each(|path| job.keep_in(path))?;
 
         let start = || Table::start(out, &design, &settings, self.decoder.iter().copied());
         let table = (!self.json).then(start).transpose()?;
-        let (mut progress, mut printed) = (Progress::new(settings), Ok(()));
+        let (mut progress, mut printed) = (Progress::new(&settings), Ok(()));
         let outcome = job.run(|event| {
             match event {
                 Event::Progress(decoder, point) => return progress.show(decoder, point),

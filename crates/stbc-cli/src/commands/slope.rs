@@ -39,7 +39,7 @@ impl Args {
         (settings.max_frames, settings.target_errors) = (self.max_frames, self.target_errors);
         settings.method = Method::Importance;
 
-        let slope = self.measure(&design, settings, out)?;
+        let slope = self.measure(&design, &settings, out)?;
         let assessment = Assessment::new(&design, settings.qam, decoder, self.budget)?;
         for warning in assessment.warnings() {
             eprintln!("warning: {warning}");
@@ -54,7 +54,7 @@ impl Args {
             }
             return Ok(writeln!(out, "{document}")?);
         }
-        let Slope { order, order_interval: [low, high], snr_range_db: [from, to], .. } = slope;
+        let Slope { order, order_ci: [low, high], snr_range_db: [from, to], .. } = slope;
         writeln!(out, "\norder       {order:.2} [{low:.2}, {high:.2}], from {from} to {to} dB")?;
         writeln!(out, "settled     {}", if slope.is_settled { "yes" } else { "no" })?;
         writeln!(out, "N·Nr        {}", slope.full_order)?;
@@ -63,17 +63,17 @@ impl Args {
     }
 
     /// Prints each point as it ends.
-    fn measure(&self, design: &Design, settings: Settings, out: &mut dyn Write) -> Result<Slope> {
+    fn measure(&self, design: &Design, settings: &Settings, out: &mut dyn Write) -> Result<Slope> {
         let (decoder, mut progress) = (self.decoder, Progress::new(settings));
         let (mut table, mut last_row, mut printed) = (None, None, Ok(()));
         let slope = Slope::measure(design, decoder, settings, |point| {
-            if self.json || !point.is_finished(&settings) {
+            if self.json || !point.is_finished(settings) {
                 return progress.show(decoder, point);
             }
             if last_row.replace(point.snr_db) != Some(point.snr_db) {
                 progress.clear();
                 // The heading waits for the first point, so that a refusal prints none.
-                let start = || Table::start(out, design, &settings, [decoder]);
+                let start = || Table::start(out, design, settings, [decoder]);
                 let started = table.take().map_or_else(start, Ok);
                 printed =
                     started.and_then(|started| table.insert(started).row(out, decoder, point));

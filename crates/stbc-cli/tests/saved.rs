@@ -1,0 +1,83 @@
+//! Files that an earlier release wrote. They must open in every later one, so never rewrite them.
+
+use serde_json::Value;
+use std::{fs, path::Path, process::Command};
+use tempfile::TempDir;
+
+/// A copy of the files, since resuming writes to them.
+fn saved() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for entry in fs::read_dir("tests/saved/0.1").unwrap().map(Result::unwrap) {
+        fs::write(folder.path().join(entry.file_name()), fs::read(entry.path()).unwrap()).unwrap();
+    }
+    folder
+}
+
+fn stbc(folder: &Path, line: &str) -> String {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_stbc"));
+    let output = command.current_dir(folder).args(line.split_whitespace()).output().unwrap();
+    assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+fn json(folder: &Path, line: &str) -> Value {
+    serde_json::from_str(&stbc(folder, &format!("{line} --json"))).unwrap()
+}
+
+fn file(folder: &Path, name: &str) -> Value {
+    serde_json::from_slice(&fs::read(folder.join(name)).unwrap()).unwrap()
+}
+
+fn counts(result: &Value) -> Vec<[Value; 5]> {
+    let fields = ["decoder", "snr_db", "frames", "frame_errors", "bit_errors"];
+    let points = result["points"].as_array().unwrap();
+    points.iter().map(|point| fields.map(|field| point[field].clone())).collect()
+}
+
+#[test]
+fn designs_open_whole() {
+    let folder = saved();
+    let expected = file(folder.path(), "design.json");
+    for code in ["json", "txt", "tex", "npz", "mat", "npy --groups 1,2;3,4;5,6;7,8"] {
+        let read = json(folder.path(), &format!("show design.{code}"));
+        assert_eq!(
+            (&read["weights"], &read["groups"]),
+            (&expected["weights"], &expected["groups"])
+        );
+    }
+}
+
+#[test]
+fn signals_open_whole() {
+    let folder = saved();
+    let bits = fs::read_to_string(folder.path().join("bits.csv")).unwrap();
+    let codewords = stbc(folder.path(), "encode design.json --bits bits.csv");
+    for extension in ["npy", "npz", "mat"] {
+        let line = format!("encode design.json --symbols symbols.{extension}");
+        assert_eq!(stbc(folder.path(), &line), codewords);
+        let line = "decode design.json --snr 0 --channel identity.txt --bits --received codewords";
+        assert_eq!(stbc(folder.path(), &format!("{line}.{extension}")), bits);
+    }
+}
+
+#[test]
+fn results_repeat_resume_merge_and_plot() {
+    let folder = saved();
+    let here = folder.path();
+    for name in ["run.json", "run.csv", "shard.json"] {
+        assert!(stbc(here, &format!("repeat {name}")).contains("every count agrees"));
+    }
+    stbc(here, "plot run.json run.csv importance.json slope.json");
+    stbc(here, "merge importance.json --out copy.json");
+    let [copy, first] = ["copy.json", "importance.json"].map(|name| file(here, name));
+    assert_eq!(copy["points"][0]["weights"], first["points"][0]["weights"]);
+
+    let job = "simulate design.json --decoder pic-sic,ml --snr 5,15 --target-errors 0";
+    let whole = counts(&json(here, &format!("{job} --max-frames 3000")));
+    for name in ["run.json", "run.csv"] {
+        assert_eq!(counts(&json(here, &format!("{job} --max-frames 3000 --out {name}"))), whole);
+    }
+    stbc(here, &format!("{job} --max-frames 3000 --shard 2/2 --out other.json"));
+    stbc(here, "merge shard.json other.json --out merged.json");
+    assert_eq!(counts(&file(here, "merged.json")), whole);
+}

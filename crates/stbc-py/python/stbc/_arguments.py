@@ -1,0 +1,40 @@
+"""Checks that name the argument at fault."""
+
+import numbers
+from os import PathLike
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Path = str | PathLike[str]
+
+
+def count(name: str, value: float, bits: int = 64) -> int:
+    """A whole number, which may be written as ``1e7``."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} is {value!r}; use a whole number")
+    if not 0 <= value < 2**bits or value != int(value):
+        raise ValueError(f"{name} is {value}; use a whole number from 0 to 2**{bits} - 1")
+    return int(value)
+
+
+def optional_count(name: str, value: float | None) -> int | None:
+    return None if value is None else count(name, value)
+
+
+def qam_size(qam: int) -> int:
+    return count("qam", qam, bits=32)
+
+
+def complex_array(name: str, values: ArrayLike) -> NDArray[np.complex128]:
+    array = np.asarray(values)
+    if array.dtype.kind not in "biufc":
+        raise TypeError(f"{name} holds {array.dtype}, not numbers")
+    return np.require(array, np.complex128, "AC")
+
+
+def real_array(name: str, values: ArrayLike) -> NDArray[np.float64]:
+    array = complex_array(name, values)
+    if array.imag.any():
+        raise ValueError(f"{name} is complex; it must be real")
+    return array.real.copy()

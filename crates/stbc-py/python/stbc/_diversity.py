@@ -1,0 +1,119 @@
+"""The checker and the grouping search."""
+
+import json
+import warnings
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._arguments import qam_size
+from ._design import Code, Design, as_design
+from ._report import from_document
+
+Verdict = Literal["holds", "fails", "unknown"]
+Uniform = Literal["yes", "no", "unknown"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Witness:
+    """A counterexample: ``(Σ symbols[i]·Aᵢ) @ channel`` is zero."""
+
+    group: int
+    """The group, counting from 1."""
+    symbols: NDArray[np.float64]
+    """A difference on the group, any reals on its interferers, and 0 on cancelled groups."""
+    channel: NDArray[np.complex128]
+    residual: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Assessment:
+    """What :func:`check` found. It prints as ``stbc check`` does."""
+
+    criterion: Verdict
+    uniform: Uniform
+    """Whether the smallest singular value stays away from zero, as pic and pic-sic need."""
+    advice: str
+    witness: Witness | None
+    margin: float | None
+    """An error of about this size in the weights can change the verdict."""
+    min_rank: int | None
+    """Under ``ml``, if it is known exactly. So for the next two, which are at unit power."""
+    min_determinant: float | None
+    coding_gain: float | None
+    _json: str = field(repr=False)
+    _text: str = field(repr=False)
+    _explained: str = field(repr=False)
+
+    def explain(self) -> str:
+        """The report with its proofs, step by step."""
+        return self._explained
+
+    def to_json(self) -> str:
+        """All that ``stbc check --json`` prints."""
+        return self._json
+
+    def __str__(self) -> str:
+        return self._text
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Regrouping:
+    """What :func:`group` found. It prints as ``stbc group`` does."""
+
+    design: Design | None
+    """The code under the groups found, or ``None`` if no grouping was proved."""
+    groups: list[list[int]] | None
+    optimal: bool
+    lower_bound: int
+    """No grouping that holds has a smaller largest group."""
+    ml_groups: list[list[int]]
+    """The finest groups that ML decodes apart."""
+    criterion: Verdict
+    uniform: Uniform
+    advice: str
+    witness: Witness | None
+    _json: str = field(repr=False)
+    _text: str = field(repr=False)
+
+    def to_json(self) -> str:
+        """All that ``stbc group --json`` prints."""
+        return self._json
+
+    def __str__(self) -> str:
+        return self._text
+
+
+def _read(text: str) -> dict[str, Any]:
+    document: dict[str, Any] = json.loads(text)
+    for warning in document["warnings"]:
+        warnings.warn(warning, stacklevel=3)
+    if witness := document["witness"]:
+        channel = np.array([complex(*pair) for pair in witness["channel"]])
+        symbols = np.array(witness["symbols"])
+        document["witness"] = from_document(Witness, witness, symbols=symbols, channel=channel)
+    return document
+
+
+def check(code: Code, *, qam: int = 4, decoder: str = "pic-sic", budget: float = 20) -> Assessment:
+    """Decides the decoder's full-diversity criterion, with a proof or a witness.
+
+    What is undecided after ``budget`` seconds is ``"unknown"``.
+    """
+    text, report, explained = _native.check(as_design(code)._inner, qam_size(qam), decoder, budget)
+    return from_document(Assessment, _read(text), _json=text, _text=report, _explained=explained)
+
+
+def group(code: Code, *, qam: int = 4, decoder: str = "pic-sic", budget: float = 60) -> Regrouping:
+    """Finds the grouping with the smallest largest group under which the criterion holds.
+
+    After ``budget`` seconds it settles for the best one found.
+    """
+    design = as_design(code)
+    text, report = _native.group(design._inner, qam_size(qam), decoder, budget)
+    document = _read(text)
+    grouped = design.with_groups(document["groups"]) if document["groups"] else None
+    return from_document(Regrouping, document, design=grouped, _json=text, _text=report)

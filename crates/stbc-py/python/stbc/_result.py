@@ -1,0 +1,167 @@
+"""Error rates and slopes, with their files, tables and figures."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from . import _native, _plot
+from ._arguments import Path
+from ._design import Design, parse
+from ._diversity import Uniform, Verdict
+from ._report import from_document
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """One decoder at one SNR. Intervals are 95 %."""
+
+    decoder: str
+    snr_db: float
+    ebn0_db: float
+    frames: int
+    frame_errors: int
+    """Under importance sampling the counts are of tilted frames, and do not give the rates."""
+    bits: int
+    bit_errors: int
+    fer: float
+    fer_ci: tuple[float, float]
+    ber: float
+    ber_ci: tuple[float, float]
+    reliable: bool
+    """False if the weights of importance sampling degenerated."""
+    effective_errors: float
+    nodes_per_frame: float
+    seconds: float = field(compare=False)
+
+
+def points_of(document: Mapping[str, Any]) -> list[Point]:
+    return [
+        from_document(Point, row, fer_ci=tuple(row["fer_ci"]), ber_ci=tuple(row["ber_ci"]))
+        for row in document["points"]
+    ]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class _Curves:
+    code: str
+    qam: int
+    rx: int
+    seed: int
+    points: Sequence[Point] = field(repr=False)
+    _json: str = field(repr=False)
+
+    def to_json(self) -> str:
+        """The document that the command prints with ``--json``."""
+        return self._json
+
+    def to_pandas(self) -> pd.DataFrame:
+        """A row for each point, with columns named as in a CSV result. It needs pandas."""
+        import pandas as pd
+
+        def row(point: Point) -> dict[str, object]:
+            cells = {"code": self.code, "qam": self.qam, "rx": self.rx} | asdict(point)
+            for rate in ("fer", "ber"):
+                del cells[f"{rate}_ci"]
+                cells[f"{rate}_low"], cells[f"{rate}_high"] = getattr(point, f"{rate}_ci")
+            return cells
+
+        return pd.DataFrame([row(point) for point in self.points])
+
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        metric: str = "fer",
+        against: str = "snr",
+        label: str | None = None,
+    ) -> Axes:
+        """Draws a curve for each decoder on ``ax``, or on the current axes. It needs matplotlib.
+
+        ``metric`` is ``fer``, ``ber`` or ``nodes``, and ``against`` is ``snr`` or ``ebn0``.
+        A point without errors is drawn as a bound, and an unreliable one is left out.
+        """
+        return _plot.draw(self.points, ax, metric, against, label)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result(_Curves):
+    """The error rates of one code, with all that is needed to repeat the run."""
+
+    method: str
+    decoders: list[str]
+
+    @property
+    def design(self) -> Design:
+        """The code that was simulated."""
+        return parse(json.dumps(json.loads(self._json)["design"]))
+
+    def save(self, path: Path) -> None:
+        """Writes a ``.json`` or ``.csv`` result. It refuses a file whose counts would be lost."""
+        _native.write_result(self._json, path)
+
+    def __str__(self) -> str:
+        def rate(point: Point, value: float, interval: tuple[float, float]) -> str:
+            if not point.reliable:
+                return "unreliable"
+            low, high = interval
+            return f"{value:.2e} [{low:.2e}, {high:.2e}]" if value else f"< {high:.2e}"
+
+        lines = [
+            f"{self.code}: {self.qam}-QAM, rx {self.rx}, seed {self.seed}, {self.method}",
+            f"{'decoder':12} {'SNR':>6} {'frames':>11}  {'BER [95 %]':30} FER [95 %]",
+        ]
+        for p in self.points:
+            ber, fer = rate(p, p.ber, p.ber_ci), rate(p, p.fer, p.fer_ci)
+            lines.append(f"{p.decoder:12} {p.snr_db:6.2f} {p.frames:11}  {ber:30} {fer}")
+        return "\n".join(lines)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Slope(_Curves):
+    """A measured diversity order, beside N·Nr and the checker's verdict."""
+
+    decoder: str
+    order: float
+    order_ci: tuple[float, float]
+    snr_range_db: tuple[float, float]
+    settled: bool
+    """If not, the true order can lie outside the interval."""
+    full_order: int
+    criterion: Verdict
+    uniform: Uniform
+    conclusion: str
+
+    def __str__(self) -> str:
+        (low, high), (first, last) = self.order_ci, self.snr_range_db
+        order = f"order {self.order:.2f} [{low:.2f}, {high:.2f}], from {first:g} to {last:g} dB"
+        return f"{order}; criterion {self.criterion}, uniform {self.uniform}\n{self.conclusion}"
+
+
+def result_of(text: str) -> Result:
+    document = json.loads(text)
+    return from_document(Result, document, points=points_of(document), _json=text)
+
+
+def read_result(path: Path) -> Result:
+    """Reads a ``.json`` or ``.csv`` result, from this package or from the command line."""
+    return result_of(_native.read_result(path))
+
+
+def merge(results: Iterable[Result | Path]) -> Result:
+    """Joins shards, or runs over different points. It refuses to count a frame twice."""
+    if isinstance(results, str):
+        raise TypeError("give a list of results or of paths")
+    named = [
+        (f"result {number}", item.to_json())
+        if isinstance(item, Result)
+        else (str(item), _native.read_result(item))
+        for number, item in enumerate(results, 1)
+    ]
+    return result_of(_native.merge(named))

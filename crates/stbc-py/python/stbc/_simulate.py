@@ -1,0 +1,132 @@
+"""Running sweeps and measuring slopes."""
+
+from __future__ import annotations
+
+import json
+import warnings
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from . import _dask, _native
+from ._arguments import Path, count, optional_count, qam_size, real_array
+from ._design import Code, as_design
+from ._diversity import check
+from ._report import from_document
+from ._result import Result, Slope, points_of, result_of
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+def _snrs(snr: ArrayLike | None, ebn0: ArrayLike | None, offset_db: float) -> list[float]:
+    if ebn0 is None:
+        levels = real_array("snr", range(0, 41, 4) if snr is None else snr)
+    elif snr is None:
+        levels = real_array("ebn0", ebn0) + offset_db
+    else:
+        raise TypeError("give snr or ebn0, not both")
+    return [float(level) for level in levels.flat]
+
+
+def simulate(
+    code: Code,
+    *,
+    qam: int = 4,
+    rx: int | None = None,
+    decoder: str | Iterable[str] = "pic-sic",
+    snr: ArrayLike | None = None,
+    ebn0: ArrayLike | None = None,
+    method: str = "monte-carlo",
+    max_frames: float = 1e7,
+    target_errors: float | None = None,
+    all_points: bool = False,
+    seed: int = 1,
+    shard: str | None = None,
+    out: Path | None = None,
+    threads: int | None = None,
+    search: str = "sphere",
+    engine: str | None = None,
+    client: Client | None = None,
+) -> Result:
+    """Measures bit and frame error rates in Rayleigh fading, as ``stbc simulate`` does.
+
+    :param rx: Receive antennas. By default, the fewest that give as many equations as symbols.
+    :param decoder: One or several of ``pic``, ``pic-sic``, ``mmse-pic``, ``mmse-pic-sic``,
+        ``ml``, ``zf`` and ``mmse``. All see the same draws.
+    :param snr: One or several levels in dB, by default 0, 4, …, 40. Or give ``ebn0``.
+    :param method: ``monte-carlo``, or ``importance`` for rates down to 1e-12 and below.
+    :param target_errors: A point ends at this many frame errors, or at ``max_frames``. By default
+        200, or 2000 effective ones under importance sampling. With 0 it runs all frames.
+    :param all_points: Go on to higher SNRs after a point without errors.
+    :param shard: Run only a part, such as ``"3/8"``, for :func:`merge` to join.
+    :param out: A ``.json`` or ``.csv`` file that is saved as the run goes. The same call resumes
+        it, and Ctrl-C keeps what was counted.
+    :param client: A ``dask.distributed.Client`` to run on. The counts equal a local run's.
+    """
+    settings = _native.Settings(
+        as_design(code)._inner,
+        qam=qam_size(qam),
+        rx=optional_count("rx", rx),
+        seed=count("seed", seed),
+        threads=optional_count("threads", threads),
+        max_frames=count("max_frames", max_frames),
+        target_errors=optional_count("target_errors", target_errors),
+        method=method,
+        search=search,
+        engine=engine,
+        shard=shard,
+    )
+    decoders = decoder.split(",") if isinstance(decoder, str) else list(decoder)
+    snrs = _snrs(snr, ebn0, settings.ebn0_offset_db())
+    spread = None if client is None else _dask.Spread(client)
+    result = result_of(_native.simulate(settings, decoders, snrs, all_points, out, spread))
+    for point in result.points:
+        if not point.reliable:
+            cause = "the weights degenerate; raise max_frames"
+            where = f"{point.decoder} at {point.snr_db:g} dB"
+            warnings.warn(f"{where} is unreliable: {cause}", stacklevel=2)
+    return result
+
+
+def slope(
+    code: Code,
+    *,
+    qam: int = 4,
+    rx: int | None = None,
+    decoder: str = "pic-sic",
+    max_frames: float = 1e7,
+    target_errors: float | None = None,
+    seed: int = 1,
+    threads: int | None = None,
+    budget: float = 5,
+) -> Slope:
+    """Measures the diversity order by importance sampling, as ``stbc slope`` does.
+
+    ``budget`` is the checker's time in seconds. The rest is as for :func:`simulate`.
+    """
+    design = as_design(code)
+    settings = _native.Settings(
+        design._inner,
+        qam=qam_size(qam),
+        rx=optional_count("rx", rx),
+        seed=count("seed", seed),
+        threads=optional_count("threads", threads),
+        max_frames=count("max_frames", max_frames),
+        target_errors=optional_count("target_errors", target_errors),
+        method="importance",
+    )
+    verdict = check(design, qam=qam, decoder=decoder, budget=budget)
+    document = json.loads(_native.slope(settings, decoder))
+    document |= {"criterion": verdict.criterion, "uniform": verdict.uniform}
+    if not document["settled"]:
+        warnings.warn(document["conclusion"], stacklevel=2)
+    return from_document(
+        Slope,
+        document,
+        points=points_of(document),
+        order_ci=tuple(document["order_ci"]),
+        snr_range_db=tuple(document["snr_range_db"]),
+        _json=json.dumps(document),
+    )

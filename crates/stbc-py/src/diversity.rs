@@ -1,0 +1,49 @@
+//! The checker and the grouping search.
+
+use crate::design::Design;
+use crate::failure::{Failure, Result};
+use crate::interrupt::{self, Stop};
+use pyo3::prelude::*;
+use stbc_codes::Qam;
+use stbc_diversity::{Assessment, Budget, Regrouping};
+use std::time::Duration;
+
+fn budget_of(seconds: f64, stop: &Stop) -> Result<Budget> {
+    if seconds.is_nan() || seconds <= 0.0 {
+        return Err(Failure::value(format!("the budget is {seconds}; use positive seconds")));
+    }
+    let (allowed, stop) = (Duration::try_from_secs_f64(seconds), stop.clone());
+    Ok(Budget::new(allowed.unwrap_or(Duration::MAX)).stop_when(move || stop.is_set()))
+}
+
+/// The report as JSON, as text, and as text with the proofs.
+#[pyfunction]
+pub fn check(
+    py: Python,
+    design: &Design,
+    qam: u32,
+    decoder: &str,
+    budget: f64,
+) -> Result<[String; 3]> {
+    interrupt::run(py, |stop| {
+        let budget = budget_of(budget, stop)?;
+        let found = Assessment::new(&design.0, Qam::new(qam)?, decoder.parse()?, budget)?;
+        Ok([found.to_json(false).to_string(), found.to_text(false), found.to_text(true)])
+    })
+}
+
+/// The report as JSON and as text.
+#[pyfunction]
+pub fn group(
+    py: Python,
+    design: &Design,
+    qam: u32,
+    decoder: &str,
+    budget: f64,
+) -> Result<[String; 2]> {
+    interrupt::run(py, |stop| {
+        let budget = budget_of(budget, stop)?;
+        let found = Regrouping::search(&design.0, Qam::new(qam)?, decoder.parse()?, budget)?;
+        Ok([found.to_json().to_string(), found.to_text()])
+    })
+}

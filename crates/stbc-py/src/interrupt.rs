@@ -1,0 +1,62 @@
+//! Long work that releases the GIL and still answers Ctrl-C.
+
+use crate::failure::{Failure, Result};
+use pyo3::prelude::*;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::{panic, thread, time::Duration};
+
+const POLL_PERIOD: Duration = Duration::from_millis(20);
+/// That of a program's main thread, which the parsers' nesting limits assume.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Whether a signal handler has raised an exception.
+#[derive(Clone, Default)]
+pub struct Stop(Arc<AtomicBool>);
+
+impl Stop {
+    pub fn is_set(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+
+    pub fn flow(&self) -> ControlFlow<()> {
+        if self.is_set() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+/// Runs `work` on a thread of its own, since only the calling one may run signal handlers.
+/// A handler's exception is raised once `work` has wound up.
+pub fn run<T: Send>(py: Python, work: impl FnOnce(&Stop) -> Result<T> + Send) -> Result<T> {
+    let stop = &Stop::default();
+    py.detach(|| {
+        thread::scope(|scope| {
+            let (running, ended) = channel::<()>();
+            let worker =
+                thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || {
+                    let _running = running;
+                    work(stop)
+                });
+            let (worker, mut signals) = (worker.map_err(PyErr::from)?, Ok(()));
+            while signals.is_ok()
+                && ended.recv_timeout(POLL_PERIOD) == Err(RecvTimeoutError::Timeout)
+            {
+                signals = Python::try_attach(|py| py.check_signals()).unwrap_or(Ok(()));
+            }
+            stop.0.store(signals.is_err(), Relaxed);
+            let outcome = worker.join().unwrap_or_else(|cause| panic::resume_unwind(cause));
+            signals.map_err(Failure::from).and(outcome)
+        })
+    })
+}
+
+/// The count is always explicit, because rayon's global pool does not survive a `fork`.
+pub fn thread_count(asked: Option<usize>) -> Result<usize> {
+    let most = stbc_sim::Settings::MAX_THREADS;
+    match asked {
+        None => Ok(thread::available_parallelism().map_or(1, |cores| cores.get().min(most))),
+        Some(count) if (1..=most).contains(&count) => Ok(count),
+        Some(count) => Err(Failure::value(format!("there are {count} threads; use 1 to {most}"))),
+    }
+}

@@ -1,0 +1,80 @@
+"""A real cluster of worker processes, on loopback."""
+
+import os
+import signal
+import threading
+import time
+
+import pytest
+from conftest import counts
+from distributed import Client, LocalCluster
+
+import stbc
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    cluster = LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        local_directory=tmp_path_factory.mktemp("dask"),
+    )
+    with cluster, Client(cluster, set_as_default=False) as client:
+        yield client
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        {"snr": [6, 12, 18, 60, 70], "decoder": "mmse-pic-sic,ml", "max_frames": 300_001},
+        {"snr": 10, "target_errors": 50_000},
+        {"snr": 10, "max_frames": 70_000, "shard": "2/3"},
+        {"snr": [20, 30], "method": "importance"},
+    ],
+)
+def test_the_counts_equal_a_local_run_s(client, job):
+    local = stbc.simulate("rate-4-3", **job)
+    assert counts(stbc.simulate("rate-4-3", **job, client=client)) == counts(local)
+
+
+def when_saved(action):
+    """Acts once the file has some counts, and returns a list that gets their frames."""
+    frames = []
+
+    def wait():
+        while not (os.path.exists("run.json") and stbc.read_result("run.json").points):
+            time.sleep(0.02)
+        frames.append(stbc.read_result("run.json").points[0].frames)
+        action()
+
+    threading.Thread(target=wait, daemon=True).start()
+    return frames
+
+
+def test_a_killed_worker_changes_no_count(client):
+    job = {"code": "example-4", "qam": 16, "snr": 18, "target_errors": 1e6, "max_frames": 1e9}
+    victim = next(iter(client.run(os.getpid).values()))
+    killed_at = when_saved(lambda: os.kill(victim, signal.SIGKILL))
+    spread = stbc.simulate(**job, client=client, out="run.json")
+    assert killed_at[0] < spread.points[0].frames
+    assert victim not in client.run(os.getpid).values()
+    assert counts(spread) == counts(stbc.simulate(**job))
+
+
+def test_an_interrupted_run_resumes_anywhere(client):
+    job = {"code": "golden", "snr": 10, "target_errors": 0}
+    when_saved(lambda: os.kill(os.getpid(), signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        stbc.simulate(**job, max_frames=1e15, client=client, out="run.json")
+    frames = stbc.read_result("run.json").points[0].frames
+    stbc.simulate(**job, max_frames=frames + 1000, out="run.json")
+    resumed = stbc.simulate(**job, max_frames=frames + 9000, client=client, out="run.json")
+    assert counts(resumed) == counts(stbc.simulate(**job, max_frames=frames + 9000))
+
+
+def test_a_worker_s_exception_reaches_the_caller(client, monkeypatch):
+    monkeypatch.setattr(stbc._native, "VERSION", "0.0.0")
+    with pytest.raises(RuntimeError, match="install 0.0.0"):
+        stbc.simulate("golden", snr=5, client=client)

@@ -1,0 +1,36 @@
+"""The Python that the documentation shows."""
+
+import doctest
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from conftest import ROOT
+
+import stbc
+
+
+def blocks(page):
+    return re.findall(r"^```python\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_each_example_runs(page):
+    assert blocks(ROOT / page)
+    for block in blocks(ROOT / page):
+        Path("example.py").write_text(block, encoding="utf-8")
+        done = subprocess.run([sys.executable, "example.py"], capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+
+
+def test_the_package_s_own_example_holds():
+    results = doctest.testmod(stbc)
+    assert results.attempted and not results.failed
+
+
+def test_the_stubs_match_the_native_module():
+    command = [sys.executable, "-m", "mypy.stubtest", "--ignore-disjoint-bases", "stbc._native"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
