@@ -15,10 +15,13 @@ struct DesignFile {
     #[serde(alias = "Name", alias = "NAME")]
     name: Option<String>,
     #[serde(alias = "Groups", alias = "GROUPS")]
-    groups: Option<Vec<Vec<usize>>>,
+    groups: Option<Vec<Vec<Symbol>>>,
     #[serde(alias = "Weights", alias = "WEIGHTS")]
     weights: Vec<Vec<Vec<[f64; 2]>>>,
 }
+
+#[derive(Deserialize)]
+struct Symbol(#[serde(deserialize_with = "crate::result_json::whole")] usize);
 
 /// Outside strings, turns pasted minus signs and odd spaces into the ones that JSON knows.
 /// It also counts the items, since a short text of empty lists would take a large memory.
@@ -72,7 +75,10 @@ pub fn design_from_json(text: &str, orientation: Orientation) -> Result<Design, 
     let weights = orientation.apply(to_array(&file.weights)?);
     let design = Design::new(file.name.unwrap_or_default(), weights)?;
     Ok(match file.groups {
-        Some(groups) => design.with_grouping(Grouping::from_one_based(groups)?)?,
+        Some(groups) => {
+            let groups = groups.iter().map(|group| group.iter().map(|k| k.0).collect());
+            design.with_grouping(Grouping::from_one_based(groups.collect())?)?
+        }
         None => design,
     })
 }

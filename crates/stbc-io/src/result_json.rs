@@ -54,7 +54,7 @@ fn yes() -> bool {
 }
 
 /// A script that rewrites the file may turn 4 into 4.0.
-fn whole<'de, D: Deserializer<'de>, T: TryFrom<u64>>(input: D) -> Result<T, D::Error> {
+pub(crate) fn whole<'de, D: Deserializer<'de>, T: TryFrom<u64>>(input: D) -> Result<T, D::Error> {
     let number = f64::deserialize(input)?;
     let count = T::try_from(number as u64).ok().filter(|_| number as u64 as f64 == number);
     count.ok_or_else(|| D::Error::custom(format!("{number} is not a count")))

@@ -118,3 +118,13 @@ fn codewords_print_with_the_papers_names() {
     assert!(text.contains("[ -z13 + i*z15 z9 - i*z11 -z6 + i*z8 z2 - i*z4 ]"), "{text}");
     assert!(text.contains("z2 = 0.5257*x1 - 0.8507*x2"), "{text}");
 }
+
+#[test]
+fn groups_may_be_whole_numbers_with_a_point() {
+    let read = |groups: &str| {
+        let text = format!(r#"{{"groups": {groups}, "weights": [[[[1, 0]]], [[[0, 1]]]]}}"#);
+        stbc_io::design_from_json(&text, Default::default())
+    };
+    assert_eq!(read("[[2.0], [1]]").unwrap().grouping().to_string(), "2;1");
+    assert!(read("[[2.5], [1]]").unwrap_err().to_string().contains("2.5 is not a count"));
+}

@@ -83,3 +83,11 @@ fn signals_read_back_from_every_format() {
     }
     assert!(Signal::Bits(bits.view()).write(folder.path().join("bits.xlsx")).is_err());
 }
+
+#[test]
+fn a_spreadsheet_error_is_not_taken_for_a_comment() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "# bits\n0,1\n#DIV/0!,1\n1,1\n").unwrap();
+    let message = stbc_io::read_bits(&file, 2).unwrap_err().to_string();
+    assert!(message.contains("line 3: #DIV/0!"), "{message}");
+}

@@ -174,6 +174,7 @@ fn what_is_wrong_or_ambiguous_is_placed_and_named() {
         ("s1\ngroups: 1; 1", (2, 1), "repeated"),
         ("{{{1, 0}, {0}}}", (1, 11), "list of 1, but the first item is a list of 2"),
         ("s1 ? s2", (1, 4), "'?'"),
+        ("s1, s2\n#REF!, s1*", (2, 1), "spreadsheet"),
         ("# nothing", (1, 1), "no matrix"),
     ] {
         match parse(text) {

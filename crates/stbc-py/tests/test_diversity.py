@@ -22,7 +22,9 @@ def test_a_witness_annihilates_its_channel():
     witness = stbc.check(design, decoder="pic", budget=AMPLE).witness
     assert witness.symbols[np.array(design.groups[witness.group - 1]) - 1].any()
     assert np.linalg.norm(witness.channel) == pytest.approx(1)
-    assert np.linalg.norm(np.tensordot(witness.symbols, design.weights, 1) @ witness.channel) < 1e-12
+    assert (
+        np.linalg.norm(np.tensordot(witness.symbols, design.weights, 1) @ witness.channel) < 1e-12
+    )
 
 
 def test_the_golden_code_has_its_published_determinant():

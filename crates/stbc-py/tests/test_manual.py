@@ -13,7 +13,8 @@ import stbc
 
 
 def blocks(page):
-    return re.findall(r"^```python\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+    text = page.read_text(encoding="utf-8")
+    return re.findall(r"^```python\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
@@ -21,7 +22,7 @@ def test_each_example_runs(page):
     assert blocks(ROOT / page)
     for block in blocks(ROOT / page):
         Path("example.py").write_text(block, encoding="utf-8")
-        done = subprocess.run([sys.executable, "example.py"], capture_output=True, text=True)
+        done = subprocess.run([sys.executable, "example.py"], capture_output=True, text=True, check=False)
         assert done.returncode == 0, done.stderr
 
 
@@ -32,5 +33,5 @@ def test_the_package_s_own_example_holds():
 
 def test_the_stubs_match_the_native_module():
     command = [sys.executable, "-m", "mypy.stubtest", "--ignore-disjoint-bases", "stbc._native"]
-    done = subprocess.run(command, capture_output=True, text=True)
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout

@@ -1,6 +1,6 @@
 //! Plain tables of numbers, which may be far longer than any typed matrix.
 
-use crate::text::{is_invisible, plain};
+use crate::text::{check_comment, is_invisible, plain};
 use crate::{Error, excerpt};
 use ndarray::{ArrayD, IxDyn};
 use num_complex::Complex64;
@@ -21,7 +21,8 @@ pub fn parse(text: &str, are_bits: bool) -> Result<ArrayD<Complex64>, Error> {
     let lines = text.lines().flat_map(|line| line.split('\r'));
     for (line, number_of_line) in lines.zip(1..) {
         let fault = |cause: String| Error::Format(format!("line {number_of_line}: {cause}"));
-        let line = line.split(['#', '%']).next().unwrap_or_default();
+        let (line, comment) = line.split_at(line.find(['#', '%']).unwrap_or(line.len()));
+        check_comment(comment).map_err(fault)?;
         let line: String = line.chars().filter(|&c| !is_invisible(c)).map(plain).collect();
         let line = line.trim_end_matches([' ', '\t', ',', ';']);
         // Beside semicolons or tabs, a comma between digits is most likely a decimal one.

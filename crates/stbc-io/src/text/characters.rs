@@ -45,3 +45,13 @@ pub(crate) fn plain(c: char) -> char {
 pub(super) fn greek_name(c: char) -> Option<&'static str> {
     GREEK.get(u32::from(c).checked_sub(u32::from('α'))? as usize).copied()
 }
+
+/// Refuses a comment that is really a spreadsheet's error, and so hides the rest of a row.
+pub(crate) fn check_comment(comment: &str) -> Result<(), String> {
+    let errors = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+    let is_first = |e: &&str| comment.get(..e.len()).is_some_and(|own| own.eq_ignore_ascii_case(e));
+    match errors.into_iter().find(is_first) {
+        Some(error) => Err(format!("{error} is a spreadsheet's error, not a number")),
+        None => Ok(()),
+    }
+}

@@ -1,6 +1,6 @@
 //! From characters to tokens, with brackets matched and comments dropped.
 
-use super::characters::{greek_name, plain};
+use super::characters::{check_comment, greek_name, plain};
 use super::functions::Function;
 use super::token::{BAR, Bracket, Kind, Token};
 use super::{Parsed, fault};
@@ -180,8 +180,9 @@ impl Lexer<'_> {
             self.take_while(|c| c != '\n');
             self.take_while(char::is_whitespace);
             return Ok(true);
-        } else if self.eat("#") || self.eat("%") || self.eat("//") {
-            self.take_while(|c| c != '\n');
+        } else if "#%".contains(self.peek(0)) || self.eat("//") {
+            let at = self.at;
+            check_comment(&self.take_while(|c| c != '\n')).or_else(|cause| fault(at, cause))?;
             return Ok(true);
         } else {
             return Ok(false);

@@ -15,7 +15,7 @@ mod statements;
 mod token;
 mod value;
 
-pub(crate) use characters::{is_invisible, plain};
+pub(crate) use characters::{check_comment, is_invisible, plain};
 pub(crate) use groups::parse_groups;
 
 use crate::{Error, Orientation};

@@ -30,7 +30,7 @@ def complex_array(name: str, values: ArrayLike) -> NDArray[np.complex128]:
     array = np.asarray(values)
     if array.dtype.kind not in "biufc":
         raise TypeError(f"{name} holds {array.dtype}, not numbers")
-    return np.require(array, np.complex128, "AC")
+    return np.require(array, np.complex128, ["A", "C"])
 
 
 def real_array(name: str, values: ArrayLike) -> NDArray[np.float64]:

@@ -1,14 +1,17 @@
 from collections.abc import Callable, Generator
 from os import PathLike
+from typing import final
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-_Path = str | PathLike[str]
-_Complex = NDArray[np.complex128]
+_Path: TypeAlias = str | PathLike[str]
+_Complex: TypeAlias = NDArray[np.complex128]
 
 VERSION: str
 
+@final
 class Design:
     def __new__(cls, name: str, weights: _Complex) -> Design: ...
     @staticmethod
@@ -31,6 +34,7 @@ class Design:
     def to_text(self, format: str) -> str: ...
     def save(self, path: _Path) -> bool: ...
 
+@final
 class Settings:
     def __new__(
         cls,
@@ -49,10 +53,12 @@ class Settings:
     ) -> Settings: ...
     def ebn0_offset_db(self) -> float: ...
 
+@final
 class Counter:
     def __new__(cls, setup: str, decoder: str) -> Counter: ...
     def count(self, snr: float, first: int, end: int) -> tuple[bytes, str | None]: ...
 
+@final
 class Ledger:
     def claim(self, most: int) -> tuple[int, int]: ...
     def record(self, first: int, packed: bytes, failure: str | None) -> None: ...
@@ -79,7 +85,7 @@ def simulate(
     snrs: list[float],
     all_points: bool,
     out: _Path | None,
-    spread: Callable[[Ledger, str, str, float], Generator[None, None, None]] | None,
+    spread: Callable[[Ledger, str, str, float], Generator[None]] | None,
 ) -> str: ...
 def slope(settings: Settings, decoder: str) -> str: ...
 def read_result(path: _Path) -> str: ...

@@ -26,7 +26,7 @@ def _from_symbols(symbols: ArrayLike, width: int) -> NDArray[np.int32]:
     whole = np.rint(np.nan_to_num(reals).clip(-1e9, 1e9))
     if not (abs(reals - whole) < 1e-4).all():
         raise ValueError("symbols are odd whole numbers such as -3, -1, 1 and 3, without scaling")
-    return whole.astype(np.int32)
+    return np.asarray(whole, np.int32)
 
 
 def _from_bits(bits: ArrayLike, width: int, qam: int) -> NDArray[np.int32]:
