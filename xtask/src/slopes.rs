@@ -22,7 +22,7 @@ const ROWS: [(&str, usize); 9] = [
 
 fn cell(design: &Design, rx_antennas: usize, decoder: Decoder) -> Result<String> {
     eprintln!("measuring the slope of {} under {decoder}", design.name());
-    let settings = settings(4, rx_antennas, 2000, 5_000_000)?;
+    let settings = settings(4, rx_antennas, 2000, 10_000_000)?;
     let slope = Slope::measure(design, decoder, &settings, |_| ControlFlow::Continue(()))?;
     let (order, [from, to]) = (slope.order, slope.snr_range_db);
     let margin = slope.order_ci[1] - order;
