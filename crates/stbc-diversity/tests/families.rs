@@ -43,7 +43,6 @@ fn sweep(members: Vec<Member>, mut rewrite: impl FnMut(Design) -> Design) {
 }
 
 #[test]
-#[ignore = "slow; the property tests sample the same grid"]
 fn both_families_up_to_8_antennas_and_6_layers() {
     sweep(Member::all(8, 6), |design| design);
 }
