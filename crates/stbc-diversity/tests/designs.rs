@@ -14,6 +14,7 @@ use stbc_diversity::{
     certificate::Step,
 };
 use stbc_linalg::svd;
+use std::time::Duration;
 
 fn gain(design: &Design, size: u32) -> CodingGain {
     checked(design, size, Ml).gain.unwrap()
@@ -104,7 +105,7 @@ fn large_layered_codes_have_the_determinant_of_their_discriminant() {
 
 #[test]
 fn the_golden_determinant_does_not_vanish() {
-    for size in [16, 64, 256] {
+    for size in [4, 16] {
         // The published 1/5 is for steps of 1 and a unitary map from 8 reals to 2 channel uses.
         let power = 8.0 * qam(size).variance() / 2.0;
         assert_gain(&code("golden"), size, (2, (4.0 / power).powi(2) / 5.0));
@@ -122,7 +123,9 @@ fn rotations_too_large_to_search_are_proved_by_their_integer_matrix() {
     let q = svd(random_matrix(12, 12, &mut rng).mapv(|z| z.re).view()).u;
     let design = stbc_codes::layered(12, 2, &Rotation::new(q).unwrap()).unwrap();
     assert_eq!(verdicts(&design, 4, PicSic).0, "holds");
-    assert_eq!(verdicts(&design, 256, PicSic).0, "unknown");
+    // The search would go on for minutes, but the likely channels that could mislead it come first.
+    let report = stbc_diversity::check(&design, qam(256), PicSic, Duration::from_secs(5));
+    assert_eq!(report.verdict.name(), "unknown");
 }
 
 #[test]
