@@ -12,8 +12,6 @@ use num_complex::ComplexFloat;
 
 pub use faer::traits::ComplexField as Field;
 
-pub const NAME: &str = "faer";
-
 fn to_faer<T: Entry>(a: ArrayView2<T>) -> Mat<T> {
     Mat::from_fn(a.nrows(), a.ncols(), |i, j| a[[i, j]])
 }

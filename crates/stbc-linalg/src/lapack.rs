@@ -4,8 +4,6 @@ use crate::{Eigen, Entry, Svd, adjoint};
 use ndarray::{Array2, ArrayView2, ShapeBuilder};
 use ndarray_linalg::{EighInto, JobSvd, Lapack, SVDDCInto, UPLO};
 
-pub const NAME: &str = "lapack";
-
 pub trait Field: Lapack<Real = f64> {}
 impl<T: Lapack<Real = f64>> Field for T {}
 

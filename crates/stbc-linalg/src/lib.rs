@@ -15,9 +15,6 @@ use num_complex::{Complex64, ComplexFloat};
 #[cfg_attr(feature = "lapack", path = "lapack.rs")]
 mod backend;
 
-/// The name of the back end in this build.
-pub const BACKEND: &str = backend::NAME;
-
 /// A matrix entry: `f64` or `Complex64`.
 pub trait Entry: backend::Field + LinalgScalar + ComplexFloat<Real = f64> {}
 impl Entry for f64 {}

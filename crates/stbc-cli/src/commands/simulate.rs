@@ -136,11 +136,9 @@ impl Args {
 fn warn_of_unreliable(results: &Run) {
     for entry in results.entries().iter().filter(|entry| !entry.point.tally.is_reliable()) {
         eprintln!(
-            "warning: {} at {} dB is unreliable: the weights degenerate, to {:.0} effective errors; \
-             raise --max-frames",
-            entry.decoder,
-            entry.point.snr_db,
-            entry.point.tally.effective_errors()
+            "warning: {} at {} dB is unreliable: the weights degenerate, so that a few frames \
+             rule its variance; raise --max-frames, or try another --seed",
+            entry.decoder, entry.point.snr_db,
         );
     }
 }
