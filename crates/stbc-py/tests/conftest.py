@@ -20,7 +20,9 @@ def cli():
     program = os.environ.get("STBC", ROOT / "target/debug/stbc")
 
     def run(line):
-        done = subprocess.run([program, *line.split(), "--json"], capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            [program, *line.split(), "--json"], capture_output=True, text=True, check=False
+        )
         assert done.returncode in (0, 1), done.stderr
         return json.loads(done.stdout)
 

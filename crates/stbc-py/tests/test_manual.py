@@ -22,7 +22,9 @@ def test_each_example_runs(page):
     assert blocks(ROOT / page)
     for block in blocks(ROOT / page):
         Path("example.py").write_text(block, encoding="utf-8")
-        done = subprocess.run([sys.executable, "example.py"], capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            [sys.executable, "example.py"], capture_output=True, text=True, check=False
+        )
         assert done.returncode == 0, done.stderr
 
 

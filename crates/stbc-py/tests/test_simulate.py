@@ -56,7 +56,9 @@ def test_the_table_has_the_values_of_the_csv_file():
     table = stbc.simulate("golden", snr=[4, 8], decoder="pic,ml", out="run.csv").to_pandas()
     saved = pd.read_csv("run.csv")
     columns = ["code", "decoder", "snr_db", "frames", "fer", "fer_low", "ber", "ber_high"]
-    pd.testing.assert_frame_equal(table[columns], saved[columns], check_dtype=False, rtol=1e-12, atol=0)
+    pd.testing.assert_frame_equal(
+        table[columns], saved[columns], check_dtype=False, rtol=1e-12, atol=0
+    )
 
 
 def test_a_figure_shows_rates_and_bounds():

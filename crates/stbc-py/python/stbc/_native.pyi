@@ -1,7 +1,6 @@
 from collections.abc import Callable, Generator
 from os import PathLike
-from typing import final
-from typing import TypeAlias
+from typing import TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
