@@ -97,6 +97,8 @@ def test_ml_decoding_agrees_with_brute_force():
         (lambda: stbc.simulate("golden", rx=-1), ValueError, "rx is -1"),
         (lambda: stbc.simulate("golden", rx=1.5), ValueError, "rx is 1.5"),
         (lambda: stbc.simulate("golden", snr=np.nan), ValueError, "SNR"),
+        (lambda: stbc.simulate("golden", snr="0:2:8"), TypeError, "snr holds text"),
+        (lambda: stbc.read_result("none.csv"), FileNotFoundError, "none.csv: "),
         (lambda: stbc.simulate("golden", snr=[]), ValueError, "SNRs"),
         (lambda: stbc.simulate("golden", snr=1, ebn0=1), TypeError, "not both"),
         (lambda: stbc.simulate("golden", threads=0), ValueError, "threads"),

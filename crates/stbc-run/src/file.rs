@@ -98,10 +98,12 @@ impl Run {
     /// The JSON file that holds the result at this path.
     ///
     /// # Errors
-    /// If the path is that of a table whose record is missing.
+    /// If the path is that of a table that is missing, or whose record is.
     pub fn record_of(path: impl AsRef<Path>) -> Result<PathBuf, Error> {
         let (path, record) = (path.as_ref(), record_path(path.as_ref()));
         if record != path && !record.exists() {
+            // A mistyped name is the likelier cause.
+            path.metadata().map_err(|cause| Error::Io(stbc_io::Error::Io(cause)).in_file(path))?;
             let cause = format!("a table is read through {}, which is missing", record.display());
             return Err(Error::Format(cause).in_file(path));
         }

@@ -29,7 +29,8 @@ def qam_size(qam: int) -> int:
 def complex_array(name: str, values: ArrayLike) -> NDArray[np.complex128]:
     array = np.asarray(values)
     if array.dtype.kind not in "biufc":
-        raise TypeError(f"{name} holds {array.dtype}, not numbers")
+        held = "text" if array.dtype.kind in "SU" else array.dtype
+        raise TypeError(f"{name} holds {held}, not numbers")
     return np.require(array, np.complex128, ["A", "C"])
 
 

@@ -89,7 +89,7 @@ class Design:
 
     def __repr__(self) -> str:
         shape = f"tx={self.tx}, delay={self.delay}, rate={self.rate}"
-        return f"<stbc.Design {self.name!r}: {shape}, {len(self.groups)} groups>"
+        return f"<stbc.Design {self.name!r}: {shape}, groups={len(self.groups)}>"
 
     def __eq__(self, other: object) -> bool:
         return self._inner == other._inner if isinstance(other, Design) else NotImplemented
