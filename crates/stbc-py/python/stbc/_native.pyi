@@ -5,6 +5,27 @@ from typing import TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
+__all__ = [
+    "VERSION",
+    "Counter",
+    "Design",
+    "Ledger",
+    "Settings",
+    "bits_per_frame",
+    "check",
+    "codes",
+    "decode",
+    "demodulate",
+    "encode",
+    "group",
+    "merge",
+    "modulate",
+    "read_result",
+    "simulate",
+    "slope",
+    "write_result",
+]
+
 _Path: TypeAlias = str | PathLike[str]
 _Complex: TypeAlias = NDArray[np.complex128]
 
